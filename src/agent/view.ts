@@ -1,0 +1,78 @@
+import type { Mode, Profile } from '../policy/types.js';
+import type { Crossing, CrossingState, Direction } from '../rules/crossing.js';
+import type { Finding } from '../rules/findings.js';
+
+/** What a running agent or a replay shows to the outside. No call here touches FRR. */
+export interface AgentView {
+  /** Cheap at any number of routes. */
+  status(): Status;
+  findings(): readonly RaisedFinding[];
+  routes(): readonly Crossing[];
+  /** Returns the function that ends the subscription. */
+  subscribe(listener: (event: AgentEvent) => void): () => void;
+}
+
+export interface Status {
+  readonly mode: Mode;
+  readonly profile: Profile;
+  readonly replay: boolean;
+  /** The router has been read whole and, in enforce mode, the first apply has ended. */
+  readonly ready: boolean;
+  /** Null while the router cannot be read. */
+  readonly compliant: boolean | null;
+  readonly frrVersion?: string;
+  readonly localAs?: number;
+  readonly routerId?: { readonly ospf: string; readonly bgp: string };
+  readonly routeCounts: Readonly<Record<Direction, Readonly<Record<CrossingState, number>>>>;
+  readonly sources: readonly SourceHealth[];
+}
+
+/**
+ * `bmp`, `fpm`, `ospf-api`; `zebra`, `bgpd`, `ospfd` for the vty; `grpc-zebra` and so on for gRPC.
+ * A source that the policy turns off is not listed.
+ */
+export interface SourceHealth {
+  readonly source: string;
+  readonly up: boolean;
+  /** Why it is down. */
+  readonly detail?: string;
+  /** Totals since the start: messages of a stream, calls to a daemon. */
+  readonly events: number;
+  readonly decodeErrors: number;
+}
+
+export interface RaisedFinding extends Finding {
+  /** Stable while the finding stands. */
+  readonly id: string;
+  /** ISO 8601. */
+  readonly since: string;
+}
+
+export interface CommitReport {
+  readonly daemon: string;
+  readonly transport: 'vty' | 'grpc';
+  readonly result: 'success' | 'failure';
+  readonly changes: number;
+  readonly seconds: number;
+  /** FRR's own words, on failure. */
+  readonly error?: string;
+}
+
+export type AgentEvent =
+  /** Sent when anything in the status but a source's totals changes. */
+  | { readonly type: 'status'; readonly status: Status }
+  | {
+      readonly type: 'finding';
+      readonly change: 'raised' | 'updated' | 'cleared';
+      readonly finding: RaisedFinding;
+    }
+  | {
+      readonly type: 'routes';
+      readonly changed: readonly Crossing[];
+      readonly removed: readonly Pick<Crossing, 'direction' | 'prefix'>[];
+    }
+  | ({ readonly type: 'commit' } & CommitReport)
+  | { readonly type: 'withdrawal' | 'advertisement'; readonly prefix: string; readonly seconds: number }
+  | { readonly type: 'reconcile'; readonly seconds: number }
+  /** Someone else changed our objects. */
+  | { readonly type: 'drift'; readonly daemon: string };

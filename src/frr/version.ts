@@ -1,0 +1,5 @@
+export interface FrrVersion {
+  readonly major: number;
+  readonly minor: number;
+  readonly text: string;
+}

@@ -1,0 +1,84 @@
+import { formatAddress, networkOf, parseAddress } from './address.js';
+
+/** An IPv4 prefix with no host bits. `text` is canonical, so it serves as a map key. */
+export interface Prefix {
+  readonly address: number;
+  readonly length: number;
+  readonly text: string;
+}
+
+/** The prefixes inside `prefix` whose length is from `ge` to `le`. */
+export interface PrefixRange {
+  readonly prefix: Prefix;
+  readonly ge: number;
+  readonly le: number;
+}
+
+export class PrefixError extends Error {}
+
+/** Clears host bits, as a Link State ID needs (RFC 2328 appendix E). */
+export function prefixOf(address: number, length: number): Prefix {
+  const network = networkOf(address, length);
+  return { address: network, length, text: `${formatAddress(network)}/${length}` };
+}
+
+export const DEFAULT_ROUTE: Prefix = prefixOf(0, 0);
+
+export function parsePrefix(text: string): Prefix {
+  const parts = /^([\d.]+)\/(\d|[12]\d|3[0-2])$/.exec(text);
+  const address = parseAddress(parts?.[1] ?? '');
+  if (!parts || address === undefined) {
+    throw new PrefixError(`${JSON.stringify(text.slice(0, 60))} is not an IPv4 prefix such as 192.0.2.0/24`);
+  }
+  const prefix = prefixOf(address, Number(parts[2]));
+  if (prefix.address !== address) {
+    throw new PrefixError(`${text} has host bits set; the network is ${prefix.text}`);
+  }
+  return prefix;
+}
+
+export function containsAddress(prefix: Prefix, address: number): boolean {
+  return networkOf(address, prefix.length) === prefix.address;
+}
+
+/** True for equal prefixes too. */
+export function contains(outer: Prefix, inner: Prefix): boolean {
+  return inner.length >= outer.length && containsAddress(outer, inner.address);
+}
+
+export function comparePrefixes(a: Prefix, b: Prefix): number {
+  return a.address - b.address || a.length - b.length;
+}
+
+/** The class A, B or C network that holds the prefix, or the prefix itself if it is no subnet. */
+export function classfulNetwork(prefix: Prefix): Prefix {
+  const firstOctet = prefix.address >>> 24;
+  const length = firstOctet < 128 ? 8 : firstOctet < 192 ? 16 : 24;
+  return prefix.length > length ? prefixOf(prefix.address, length) : prefix;
+}
+
+export function exactly(prefix: Prefix): PrefixRange {
+  return { prefix, ge: prefix.length, le: prefix.length };
+}
+
+export function isExact(range: PrefixRange): boolean {
+  return range.le === range.prefix.length;
+}
+
+export function inRange(range: PrefixRange, prefix: Prefix): boolean {
+  return (
+    prefix.length >= range.ge && prefix.length <= range.le && containsAddress(range.prefix, prefix.address)
+  );
+}
+
+export function rangesOverlap(a: PrefixRange, b: PrefixRange): boolean {
+  const nested = contains(a.prefix, b.prefix) || contains(b.prefix, a.prefix);
+  return nested && Math.max(a.ge, b.ge) <= Math.min(a.le, b.le);
+}
+
+/** In prefix-list syntax, with `ge` and `le` only where they say something. */
+export function formatRange({ prefix, ge, le }: PrefixRange): string {
+  if (le === prefix.length) return prefix.text;
+  if (ge === prefix.length) return `${prefix.text} le ${le}`;
+  return le === 32 ? `${prefix.text} ge ${ge}` : `${prefix.text} ge ${ge} le ${le}`;
+}

@@ -1,0 +1,28 @@
+export const DIRECTIONS = ['export', 'import'] as const;
+export type Direction = (typeof DIRECTIONS)[number];
+
+/**
+ * - active: permitted, and it crosses
+ * - pending: permitted, and it does not cross yet
+ * - held: waiting out its hold-down
+ * - aggregated: stood for by an aggregate
+ * - denied: not permitted, and it does not cross. BGP routes that no rule matches are not tracked
+ * - leaked: not permitted, yet it crosses
+ */
+export const CROSSING_STATES = ['active', 'pending', 'held', 'aggregated', 'denied', 'leaked'] as const;
+export type CrossingState = (typeof CROSSING_STATES)[number];
+
+/** One route at the border, in one direction. */
+export interface Crossing {
+  readonly direction: Direction;
+  readonly prefix: string;
+  readonly state: CrossingState;
+  /** Where it comes from: `intra-area`, `e2`, `aggregate`, `AS 64501`. */
+  readonly source: string;
+  readonly tag?: number;
+  /** The tag in words. */
+  readonly tagMeaning?: string;
+  /** What it crosses with: ORIGIN, path and MED, or cost and type. */
+  readonly attributes?: string;
+  readonly reason: string;
+}

@@ -1,0 +1,61 @@
+import type { Logger } from 'pino';
+import type { Prefix } from '../net/prefix.js';
+
+/** A hint that something changed. The verdict always comes from reading the router. */
+export type Signal =
+  /** BMP: a peer announced or withdrew the prefix. */
+  | { readonly kind: 'bgp-route'; readonly prefix: Prefix }
+  /** BMP Loc-RIB (RFC 9069): bgpd chose a best path, or has none left. */
+  | { readonly kind: 'best-path'; readonly prefix: Prefix; readonly withdrawn: boolean }
+  /** BMP: a session came up or went down. Its routes are not withdrawn one by one. */
+  | { readonly kind: 'bgp-peer' }
+  /** FPM: zebra installed or removed the prefix. */
+  | {
+      readonly kind: 'fib-route';
+      readonly prefix: Prefix;
+      readonly ospf: boolean;
+      readonly withdrawn: boolean;
+    }
+  /** OSPF API: a type 5 or 7 LSA appeared, changed or is gone. A mere refresh gives no signal. */
+  | {
+      readonly kind: 'external-lsa';
+      readonly prefix: Prefix;
+      readonly linkStateId: string;
+      readonly advertisingRouter: string;
+      readonly withdrawn: boolean;
+    }
+  /** OSPF API: an LSA of type 1 to 4, or the router ID, changed. */
+  | { readonly kind: 'topology' };
+
+/** Asked for every route of a full table, so it takes plain numbers. */
+export interface Interest {
+  wantsPrefix(address: number, length: number): boolean;
+  /** Whether an import rule without a prefix could match a path. `originAs` is the path's last AS. */
+  wantsPath(peerAs: number, originAs: number | undefined): boolean;
+}
+
+export interface StreamContext {
+  readonly interest: Interest;
+  readonly log: Logger;
+  /** Monotonic milliseconds. */
+  now(): number;
+  /** `at` is when the bytes arrived. */
+  onSignal(signal: Signal, at: number): void;
+  /** The stream came up or went down; either way, signals may have been lost. */
+  onHealthChange(): void;
+}
+
+export interface StreamHealth {
+  readonly up: boolean;
+  /** Why it is down. */
+  readonly detail?: string;
+  readonly events: number;
+  readonly decodeErrors: number;
+}
+
+/** Starts when made, never throws, and keeps trying to listen or connect until it is closed. */
+export interface Stream {
+  readonly name: 'bmp' | 'fpm' | 'ospf-api';
+  health(): StreamHealth;
+  close(): Promise<void>;
+}
