@@ -1,0 +1,71 @@
+// Usage: node scripts/build.mjs [--no-check] [FOLDER]
+import { build } from 'esbuild';
+import { spawnSync } from 'node:child_process';
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, resolve, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+
+const { values: flags, positionals } = parseArgs({
+  options: { 'no-check': { type: 'boolean' } },
+  allowPositionals: true,
+});
+const root = fileURLToPath(new URL('..', import.meta.url));
+const src = join(root, 'src');
+const dist = join(root, 'dist');
+const out = resolve(positionals[0] ?? dist);
+const sources = readdirSync(src, { recursive: true }).filter((file) => !file.startsWith(`web${sep}`));
+
+function compile() {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const { status } = spawnSync(process.execPath, [tsc, '-p', root, '--outDir', out], { stdio: 'inherit' });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function transpile() {
+  return build({
+    entryPoints: sources.filter((file) => /(?<!\.d)\.ts$/.test(file)).map((file) => join(src, file)),
+    outbase: src,
+    outdir: out,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+  });
+}
+
+function bundlePage() {
+  return build({
+    entryPoints: ['index.html', 'icon.svg', 'page.css', 'page.tsx'].map((file) => join(src, 'web', file)),
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    outdir: join(out, 'web'),
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2022',
+  });
+}
+
+if (existsSync(join(out, 'src'))) {
+  console.error(
+    `${out} holds a project, whose package.json would be replaced. Name a folder for the output alone.`,
+  );
+  process.exit(2);
+}
+// A folder that the caller names may hold other things, so only our own is emptied.
+if (out === dist) rmSync(dist, { recursive: true, force: true });
+
+if (flags['no-check']) await transpile();
+else compile();
+await bundlePage();
+
+for (const file of sources.filter((name) => /\.(proto|jsonl)$/.test(name))) {
+  cpSync(join(src, file), join(out, file));
+}
+
+// Lets the output run, and know its version, wherever it lies.
+const { type, version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+writeFileSync(join(out, 'package.json'), `${JSON.stringify({ type, version })}\n`);
+
+const main = join(out, 'cli', 'main.js');
+if (existsSync(main)) chmodSync(main, 0o755);

@@ -1,0 +1,111 @@
+import type { IncomingMessage } from 'node:http';
+import type { Duplex } from 'node:stream';
+import type { Logger } from 'pino';
+import { WebSocketServer, type WebSocket } from 'ws';
+import type { AgentEvent, AgentView } from '../agent/view.js';
+import {
+  HEARTBEAT_MS,
+  SUBPROTOCOL,
+  WITHDRAWALS_KEPT,
+  type Change,
+  type Snapshot,
+  type Withdrawal,
+} from './protocol.js';
+import { sendReplyAndClose, textReply } from './reply.js';
+import { StreamClient, toBatch } from './stream-client.js';
+
+export const MAX_CLIENTS = 16;
+/** Events are encoded and written later, so that a watcher does not slow the work that raised them. */
+const FLUSH_DELAY_MS = 20;
+
+/** A snapshot, then changes, for each WebSocket client. With no client it runs no timer. */
+export class EventStream {
+  private readonly handshakes = new WebSocketServer({
+    noServer: true,
+    clientTracking: false,
+    autoPong: false,
+    maxPayload: 1024,
+    handleProtocols: (offered) => offered.has(SUBPROTOCOL) && SUBPROTOCOL,
+  });
+  private readonly clients = new Set<StreamClient>();
+  private readonly withdrawals: Withdrawal[] = [];
+  private unsent: Change[] = [];
+  private flushTimer?: NodeJS.Timeout;
+  private heartbeat?: NodeJS.Timeout;
+
+  constructor(
+    private readonly view: AgentView,
+    private readonly version: string,
+    private readonly now: () => Date,
+    private readonly log: Logger,
+  ) {}
+
+  accept(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    if (this.clients.size >= MAX_CLIENTS) {
+      return sendReplyAndClose(socket, textReply(503, `The stream already has ${MAX_CLIENTS} clients.`));
+    }
+    this.handshakes.handleUpgrade(request, socket, head, (webSocket) => {
+      this.join(webSocket, socket, request.socket.remoteAddress);
+    });
+  }
+
+  publish(event: AgentEvent): void {
+    if (event.type === 'reconcile') return;
+    if (event.type !== 'withdrawal' && this.clients.size === 0) return;
+    const at = this.now().toISOString();
+    if (event.type === 'withdrawal') {
+      this.withdrawals.push({ at, prefix: event.prefix, seconds: event.seconds });
+      if (this.withdrawals.length > WITHDRAWALS_KEPT) this.withdrawals.shift();
+    }
+    if (this.clients.size === 0) return;
+    this.unsent.push({ ...event, at });
+    this.flushTimer ??= setTimeout(() => this.flush(), FLUSH_DELAY_MS);
+  }
+
+  private join(webSocket: WebSocket, socket: Duplex, address?: string): void {
+    // What is unsent is already in the snapshot, so only the earlier clients get it.
+    this.flush();
+    const client = new StreamClient(webSocket, socket, (reason) => {
+      if (this.leave(client)) this.log.warn({ address, reason }, 'Dropped a WebSocket client');
+    });
+    webSocket.on('close', () => this.leave(client));
+    client.send(toBatch([this.snapshot()]));
+    this.clients.add(client);
+    this.heartbeat ??= setInterval(() => this.beat(), HEARTBEAT_MS);
+  }
+
+  private leave(client: StreamClient): boolean {
+    const wasHere = this.clients.delete(client);
+    if (this.clients.size === 0) {
+      clearInterval(this.heartbeat);
+      this.heartbeat = undefined;
+    }
+    return wasHere;
+  }
+
+  private snapshot(): Snapshot {
+    return {
+      type: 'snapshot',
+      at: this.now().toISOString(),
+      version: this.version,
+      status: this.view.status(),
+      findings: this.view.findings(),
+      routes: this.view.routes(),
+      withdrawals: this.withdrawals,
+    };
+  }
+
+  private flush(): void {
+    clearTimeout(this.flushTimer);
+    this.flushTimer = undefined;
+    if (this.unsent.length === 0) return;
+    const batch = toBatch(this.unsent);
+    this.unsent = [];
+    for (const client of this.clients) client.send(batch);
+  }
+
+  private beat(): void {
+    this.publish({ type: 'status', status: this.view.status() });
+    for (const client of this.clients) client.ping();
+  }
+}

@@ -1,0 +1,135 @@
+import { once } from 'node:events';
+import { createServer as createHttpServer, type IncomingMessage, type Server } from 'node:http';
+import { createServer as createHttpsServer } from 'node:https';
+import type { AddressInfo, Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import type { Logger } from 'pino';
+import type { AgentView } from '../agent/view.js';
+import type { Endpoint, HttpSettings } from '../policy/types.js';
+import { readCredentials, type Credentials } from './credentials.js';
+import { createResponder, EVENTS_PATH, pathOf } from './endpoints.js';
+import { EventStream } from './event-stream.js';
+import { Guard } from './guard.js';
+import { Metrics } from './metrics.js';
+import { sendReply, sendReplyAndClose, textReply, type Reply } from './reply.js';
+import { packageVersion } from './version.js';
+
+const MAX_CONNECTIONS = 128;
+const REQUEST_TIMEOUT_MS = 10_000;
+const SILENCE_TIMEOUT_MS = 30_000;
+
+const LISTEN_FAILURES: Readonly<Record<string, string>> = {
+  EADDRINUSE: 'another program, perhaps another asbrd, has that port',
+  EADDRNOTAVAIL: 'no interface has that address',
+  EACCES: 'this user may not open that port',
+};
+
+export interface RunningServer {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+/** Histograms and counters hold the events from this call on, so start the server before the agent. */
+export async function startServer(
+  view: AgentView,
+  settings: HttpSettings,
+  log: Logger,
+): Promise<RunningServer> {
+  const credentials = await readCredentials(settings);
+  const version = packageVersion();
+  const guard = new Guard(settings.allowedHosts, credentials.token);
+  const metrics = new Metrics(view, version);
+  const stream = new EventStream(view, version, () => new Date(), log);
+  const respond = createResponder(view, metrics, guard);
+
+  const failed = (err: unknown): Reply => {
+    log.error({ err }, 'Could not answer an HTTP request');
+    return textReply(500, 'Internal error. The log has the cause.');
+  };
+  const answer = (request: IncomingMessage): Promise<Reply> => respond(request).catch(failed);
+
+  const server = createListener(credentials);
+  server.on('request', (request, response) => {
+    void answer(request).then((reply) => sendReply(response, reply));
+  });
+  server.on('upgrade', (request: IncomingMessage, socket: Duplex, head: Buffer) => {
+    socket.on('error', () => socket.destroy());
+    // Clients that try HTTP/2 in clear text ask to upgrade on every path, and take a plain answer.
+    if (pathOf(request) !== EVENTS_PATH) {
+      void answer(request).then((reply) => sendReplyAndClose(socket, reply));
+      return;
+    }
+    const refusal = guard.checkSite(request.headers) ?? guard.checkToken(request.headers);
+    if (refusal) return sendReplyAndClose(socket, refusal);
+    try {
+      stream.accept(request, socket, head);
+    } catch (error) {
+      socket.destroy();
+      failed(error);
+    }
+  });
+  const sockets = trackSockets(server);
+
+  const address = await listen(server, settings.listen);
+  server.on('error', (err) => log.error({ err }, 'The HTTP server could not accept a connection'));
+  warnIfExposed(address, credentials, log);
+  const unsubscribe = view.subscribe((event) => {
+    metrics.record(event);
+    stream.publish(event);
+  });
+
+  return {
+    url: `${credentials.tls ? 'https' : 'http'}://${hostAndPort({ host: address.address, port: address.port })}`,
+    async close() {
+      unsubscribe();
+      const closed = new Promise((resolve) => server.close(resolve));
+      for (const socket of sockets) socket.destroy();
+      await closed;
+    },
+  };
+}
+
+function createListener({ tls }: Credentials): Server {
+  const limits = { headersTimeout: REQUEST_TIMEOUT_MS, requestTimeout: REQUEST_TIMEOUT_MS };
+  const server = tls
+    ? createHttpsServer({ ...limits, ...tls, minVersion: 'TLSv1.2', handshakeTimeout: REQUEST_TIMEOUT_MS })
+    : createHttpServer(limits);
+  server.maxConnections = MAX_CONNECTIONS;
+  server.timeout = SILENCE_TIMEOUT_MS;
+  return server;
+}
+
+/** `closeAllConnections` misses WebSockets and unfinished TLS handshakes. */
+function trackSockets(server: Server): ReadonlySet<Socket> {
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket: Socket) => {
+    sockets.add(socket);
+    socket.on('close', () => sockets.delete(socket));
+  });
+  return sockets;
+}
+
+async function listen(server: Server, endpoint: Endpoint): Promise<AddressInfo> {
+  try {
+    await once(server.listen(endpoint.port, endpoint.host), 'listening');
+    return server.address() as AddressInfo;
+  } catch (cause) {
+    const { code = '', message } = cause as NodeJS.ErrnoException;
+    const reason = LISTEN_FAILURES[code] ?? message;
+    throw new Error(`Cannot listen on ${hostAndPort(endpoint)} (http.listen): ${reason}`, { cause });
+  }
+}
+
+function warnIfExposed({ address }: AddressInfo, { tls, token }: Credentials, log: Logger): void {
+  if (address === '::1' || /^(::ffff:)?127\./.test(address)) return;
+  const missing = [tls ? [] : 'http.tls', token ? [] : 'http.tokenFile'].flat();
+  if (missing.length === 0) return;
+  const risk = token
+    ? 'the token travels in clear text'
+    : 'whoever reaches it can read the routes and findings';
+  log.warn(`HTTP listens on ${address}, outside loopback, and ${risk}. Set ${missing.join(' and ')}.`);
+}
+
+function hostAndPort({ host, port }: Endpoint): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
