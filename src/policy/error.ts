@@ -1,0 +1,40 @@
+export interface Problem {
+  readonly line?: number;
+  /** Such as `export.rules[2].prefix`. */
+  readonly key?: string;
+  readonly message: string;
+}
+
+export const MAX_REPORTED_PROBLEMS = 20;
+
+/** The message has one line for each problem, in the `file:line: text` form that editors follow. */
+export class PolicyError extends Error {
+  override readonly name = 'PolicyError';
+  readonly problems: readonly Problem[];
+  /** The file does not exist. */
+  readonly missing: boolean;
+
+  constructor(fileName: string, problems: readonly Problem[], { missing = false } = {}) {
+    const shown = problems.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0)).slice(0, MAX_REPORTED_PROBLEMS);
+    const lines = shown.map(({ line, key, message }) =>
+      printable(`${fileName}${line ? `:${line}` : ''}: ${key ? `${key}: ` : ''}${message}`),
+    );
+    if (problems.length > shown.length) lines.push(`${fileName}: and ${problems.length - shown.length} more`);
+    super(lines.join('\n'));
+    this.problems = shown;
+    this.missing = missing;
+  }
+}
+
+/** Spells out control and invisible characters, which would hide the fault or drive the terminal. */
+function printable(text: string): string {
+  return text.replace(
+    /(?! )[\p{C}\p{Z}]/gu,
+    (character) => `\\u{${character.codePointAt(0)?.toString(16) ?? ''}}`,
+  );
+}
+
+/** A user's value, cut short, for a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}...` : text);
+}

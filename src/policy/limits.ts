@@ -1,0 +1,9 @@
+export const MAX_FILE_BYTES = 2 * 1024 * 1024;
+/** Words, punctuation and runs of space. Parsing time follows this, more than the size. */
+export const MAX_TOKENS = 600_000;
+export const MAX_DEPTH = 16;
+/** Counted with every alias expanded. */
+export const MAX_VALUES = 200_000;
+export const MAX_RULES = 10_000;
+/** Default tuples, domains and allowed hosts. */
+export const MAX_ENTRIES = 256;

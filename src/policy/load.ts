@@ -1,0 +1,40 @@
+import { constants } from 'node:fs';
+import { open, stat } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import { MAX_FILE_BYTES } from './limits.js';
+import { parsePolicy, PolicyError } from './parse.js';
+import type { Policy } from './types.js';
+
+export { PolicyError };
+
+const REASONS: Readonly<Record<string, string>> = {
+  ENOENT: 'no such file',
+  EACCES: 'permission denied',
+};
+
+/** Rejects only with a PolicyError, whose `missing` is true if there is no such file. */
+export async function loadPolicy(path: string): Promise<Policy> {
+  let bytes: Uint8Array;
+  try {
+    bytes = await readRegularFile(path);
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new PolicyError(path, [{ message: `cannot be read: ${REASONS[code] ?? message}` }], {
+      missing: code === 'ENOENT',
+    });
+  }
+  return parsePolicy(bytes, path);
+}
+
+/** Reads one byte past the limit at most, which is enough for the parser to refuse. */
+async function readRegularFile(path: string): Promise<Uint8Array> {
+  // A pipe could hang, and would read as an empty policy on reload. Merely opening a device can have effects.
+  const entry = await stat(path);
+  if (!entry.isFile()) {
+    throw new Error(
+      `it is ${entry.isDirectory() ? 'a folder' : 'a pipe, socket or device'}, not a regular file`,
+    );
+  }
+  const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  return buffer(file.createReadStream({ end: MAX_FILE_BYTES }));
+}

@@ -1,0 +1,36 @@
+import type { z } from 'zod';
+import { MAX_ENTRIES } from '../limits.js';
+import type { Domain } from '../types.js';
+import { arbitrary, asNumber, flag, interfaceName, list, mapping, oneOf, reject } from './fields.js';
+import { isReservedAs, TOO_WIDE_FOR_A_TAG } from './tag-filter.js';
+
+const domainAs = asNumber((as) => {
+  if (as <= 0xffff && !isReservedAs(as)) return undefined;
+  return `${as > 0xffff ? TOO_WIDE_FOR_A_TAG : 'is reserved'}; allowed: 1 to 65534, except 23456`;
+});
+
+const domain: z.ZodType<Domain> = mapping({
+  protocol: oneOf('static', 'connected', 'kernel', 'isis', 'rip').describe('Where the routes come from.'),
+  interface: interfaceName.optional().describe('Only routes that leave by this interface.'),
+  as: domainAs.optional().describe('The AS that the domain belongs to. Without it, the local AS.'),
+  complete: flag
+    .prefault(true)
+    .describe('The Complete bit: true is exported with ORIGIN IGP, false with EGP.'),
+  arbitrary: arbitrary.prefault(0).describe('The ArbitraryTag field.'),
+});
+
+export const domains: z.ZodType<Domain[]> = list(domain, MAX_ENTRIES).transform((entries, context) => {
+  entries.forEach((entry, index) => {
+    const first = entries.findIndex(
+      (other) => other.protocol === entry.protocol && [undefined, entry.interface].includes(other.interface),
+    );
+    if (first < index) {
+      reject(
+        context,
+        `can never match, since domains[${first}] takes all its routes; remove or reorder one`,
+        index,
+      );
+    }
+  });
+  return entries;
+});

@@ -1,0 +1,117 @@
+import type { z } from 'zod';
+import { MAX_ENTRIES } from '../limits.js';
+import type { Endpoint, Policy } from '../types.js';
+import { parseEndpoint, parseInteger, MAX_UINT32, ValueError } from '../values.js';
+import { domains } from './domains.js';
+import { exportSection } from './export.js';
+import { absolutePath, flag, hostName, list, mapping, oneOf, orEmpty, reject, scalar } from './fields.js';
+import { importSection } from './import.js';
+
+const ADDRESS = { type: 'string', pattern: ':[0-9]{1,5}$' } as const;
+
+export const version = scalar({ const: 1 }, (text) => {
+  if (text === '1' || text === '1.0') return 1;
+  const newer = parseInteger(text, 1, MAX_UINT32);
+  throw new ValueError(
+    `the file is for version ${newer} of the format and this asbrd reads version 1; upgrade asbrd`,
+  );
+});
+
+const endpoint = scalar(ADDRESS, parseEndpoint);
+
+const stream = scalar({ anyOf: [ADDRESS, { const: false }] }, (text) => {
+  if (text === 'false') return false;
+  if (!text.includes(':'))
+    throw new ValueError('must be an address and port such as 127.0.0.1:2620, or false');
+  return parseEndpoint(text);
+});
+
+const grpc = mapping({
+  zebra: endpoint.optional().describe("The address and port of zebra's gRPC module."),
+  bgpd: endpoint.optional().describe("The address and port of bgpd's gRPC module."),
+  ospfd: endpoint.optional().describe("The address and port of ospfd's gRPC module."),
+});
+
+const frr = mapping({
+  runDir: absolutePath
+    .prefault('/var/run/frr')
+    .describe('The folder with zebra.vty, bgpd.vty and ospfd.vty.'),
+  takeOver: flag.prefault(false).describe("Replace an operator's own route-map on a redistribute line."),
+  grpc: orEmpty(grpc, {}).describe('Daemons to configure through northbound gRPC. The others use the vty.'),
+});
+
+const telemetry = mapping({
+  bmp: stream.prefault('127.0.0.1:11019').describe("Where to listen for bgpd's BMP session, or false."),
+  fpm: stream.prefault('127.0.0.1:2620').describe("Where to listen for zebra's FPM session, or false."),
+  ospfApi: stream.prefault('127.0.0.1:2607').describe("Where ospfd's API server listens, or false."),
+});
+
+const http = mapping({
+  listen: scalar(ADDRESS, (text) => parseEndpoint(text, { ipv6: true }))
+    .prefault('127.0.0.1:9745')
+    .describe('Where to serve metrics, the API and the page.'),
+  tls: mapping({
+    certFile: absolutePath.describe('The certificate chain, in PEM.'),
+    keyFile: absolutePath.describe('The private key, in PEM.'),
+  })
+    .optional()
+    .describe('Serve HTTPS.'),
+  tokenFile: absolutePath.optional().describe('A file with the bearer token that requests must carry.'),
+  allowedHosts: orEmpty(list(hostName, MAX_ENTRIES), []).describe(
+    'Names, besides IP addresses and localhost, that the Host header may carry.',
+  ),
+});
+
+const routerId = mapping({
+  repair: flag
+    .prefault(false)
+    .describe('Set the BGP identifier to the OSPF router ID. This resets BGP peerings.'),
+});
+
+export const policySchema: z.ZodType<Policy> = mapping({
+  version: version.optional().describe('The version of this file format.'),
+  profile: oneOf('rfc1745', 'rfc1364')
+    .prefault('rfc1745')
+    .describe('The RFC to follow where the two differ.'),
+  mode: oneOf('audit', 'enforce')
+    .prefault('audit')
+    .describe("audit only reports; enforce also keeps FRR's route-maps."),
+  stateDir: absolutePath.prefault('/var/lib/asbrd').describe('Where asbrd records what it changed.'),
+  frr: orEmpty(frr, {}).describe('How to reach FRR.'),
+  telemetry: orEmpty(telemetry, {}).describe('The live streams. Polling stands in for one that is off.'),
+  http: orEmpty(http, {}).describe('The HTTP server.'),
+  routerId: orEmpty(routerId, {}).describe('The BGP identifier must equal the OSPF router ID.'),
+  export: orEmpty(exportSection, {}).describe('OSPF into BGP. Nothing is exported by default.'),
+  import: orEmpty(importSection, {}).describe('BGP into OSPF. Nothing is imported by default.'),
+  domains: orEmpty(domains, []).describe('Other protocols to redistribute into OSPF. The first match wins.'),
+}).transform((policy, context) => {
+  delete policy.version;
+  refuseSharedAddresses(policy, context);
+  return policy;
+});
+
+/** Every one of these is a listener, asbrd's or FRR's. */
+function refuseSharedAddresses(policy: Policy, context: z.RefinementCtx): void {
+  const listeners = [
+    ...Object.entries(policy.telemetry).map(([name, address]) => ({ key: `telemetry.${name}`, address })),
+    ...Object.entries(policy.frr.grpc).map(([name, address]) => ({ key: `frr.grpc.${name}`, address })),
+    { key: 'http.listen', address: policy.http.listen },
+  ];
+  listeners.forEach(({ key, address }, index) => {
+    const rival = listeners
+      .slice(0, index)
+      .find((other) => address && other.address && collide(address, other.address));
+    if (address && rival) {
+      reject(
+        context,
+        `port ${address.port} is also that of ${rival.key}; each needs its own`,
+        ...key.split('.'),
+      );
+    }
+  });
+}
+
+function collide(a: Endpoint, b: Endpoint): boolean {
+  const wildcard = [a.host, b.host].some((host) => host === '0.0.0.0' || host === '::');
+  return a.port === b.port && (a.host === b.host || wildcard);
+}

@@ -1,0 +1,28 @@
+import { PolicyError } from './error.js';
+import { MAX_FILE_BYTES } from './limits.js';
+
+/** The file as text with no byte-order mark and \n for every line end. */
+export function decodeText(source: string | Uint8Array, fileName: string): string {
+  if (source.length > MAX_FILE_BYTES) {
+    throw new PolicyError(fileName, [
+      { message: `is larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB` },
+    ]);
+  }
+  // Decoding is lenient so that a Latin-1 comment does no harm. No key or value accepts U+FFFD.
+  const decoded = typeof source === 'string' ? source : new TextDecoder(encodingOf(source)).decode(source);
+  const text = decoded.replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
+  const control = /[^\P{Cc}\t\n\x80-\x9f]/u.exec(text);
+  if (control) {
+    const line = text.slice(0, control.index).split('\n').length;
+    const message = `holds the control character ${control[0]}; a policy is text in UTF-8 or UTF-16`;
+    throw new PolicyError(fileName, [{ line, message }]);
+  }
+  return text;
+}
+
+/** YAML 1.2 section 5.2: a byte-order mark, or else the zero half of an ASCII first character. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  return 'utf-8';
+}

@@ -1,0 +1,95 @@
+import { isIPv6 } from 'node:net';
+import { parseAddress } from '../net/address.js';
+import { quote } from './error.js';
+import type { Endpoint } from './types.js';
+
+export class ValueError extends Error {}
+
+export const MAX_UINT32 = 0xffff_ffff;
+const MAX_DURATION_MS = 24 * 3_600_000;
+const DURATION = /^(?:([\d.]+) ?h ?)?(?:([\d.]+) ?m(?!s) ?)?(?:([\d.]+) ?s ?)?(?:(\d+) ?ms)?$/;
+
+function refuse(text: string, allowed: string): never {
+  throw new ValueError(`${quote(text)} is not ${allowed}`);
+}
+
+function unsigned(text: string): number | undefined {
+  if (/^0\d+$/.test(text)) {
+    throw new ValueError(`${quote(text)} has a leading zero, which some tools read as octal; remove it`);
+  }
+  return /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : undefined;
+}
+
+/** Decimal or hex. */
+export function parseInteger(text: string, min: number, max: number): number {
+  const value = unsigned(text);
+  return value !== undefined && value >= min && value <= max
+    ? value
+    : refuse(text, `a whole number from ${min} to ${max}`);
+}
+
+export function parseTag(text: string): number {
+  const tag = unsigned(text) ?? parseAddress(text);
+  return tag !== undefined && tag <= MAX_UINT32
+    ? tag
+    : refuse(text, 'a 32-bit tag in decimal (3489725929), hex (0xD000FDE9) or dotted form (208.0.253.233)');
+}
+
+/** Plain or asdot (RFC 5396), with or without "AS". 0 is let through, since a tag's AS field may hold it. */
+export function parseAsNumber(text: string): number {
+  const parts = /^(?:AS ?)?(?:(0|[1-9]\d*)\.)?(0|[1-9]\d*)$/i.exec(text);
+  const low = Number(parts?.[2]);
+  const as = Number(parts?.[1] ?? 0) * 0x10000 + low;
+  return as <= MAX_UINT32 && (parts?.[1] === undefined || low <= 0xffff)
+    ? as
+    : refuse(text, `an AS number up to ${MAX_UINT32}, such as 65001, AS65001 or 1.10, without leading zeros`);
+}
+
+/** In milliseconds. */
+export function parseDuration(text: string): number {
+  if (text === '0') return 0;
+  const parts = text === '' ? null : DURATION.exec(text);
+  const total = [3_600_000, 60_000, 1000, 1].reduce(
+    (sum, unit, index) => sum + unit * Number(parts?.[index + 1] ?? 0),
+    0,
+  );
+  return parts && total <= MAX_DURATION_MS
+    ? Math.round(total)
+    : refuse(text, 'a duration with a unit, such as 500ms, 30s or 1m30s, up to 24h');
+}
+
+/** No names but localhost: the host ends up in FRR's configuration, and must not depend on DNS. */
+export function parseEndpoint(text: string, { ipv6 = false } = {}): Endpoint {
+  const [, bracketed, plain = '', port] = /^(?:\[([\da-f:.]+)\]|([^:]+)):([1-9]\d{0,4})$/i.exec(text) ?? [];
+  const host = bracketed?.toLowerCase() ?? (plain === 'localhost' ? '127.0.0.1' : plain);
+  const valid = bracketed ? ipv6 && isIPv6(host) : parseAddress(host) !== undefined;
+  if (valid && Number(port) <= 0xffff) return { host, port: Number(port) };
+  return refuse(
+    text,
+    ipv6
+      ? 'an address and port such as 127.0.0.1:9745, 0.0.0.0:9745 or "[::1]:9745"'
+      : 'an IPv4 address and port such as 127.0.0.1:2620',
+  );
+}
+
+export function parseAbsolutePath(text: string): string {
+  if (text.includes('\ufffd'))
+    throw new ValueError(`${quote(text)} is not valid Unicode; save the file as UTF-8`);
+  if (!/^\/\P{C}{0,1023}$/u.test(text) || text !== text.trim())
+    refuse(text, 'an absolute path, starting with /');
+  return text.replace(/\/+/g, '/').replace(/(.)\/$/, '$1');
+}
+
+export const INTERFACE_NAME = /^[A-Za-z0-9][A-Za-z0-9_.-]{0,14}$/;
+
+export function parseInterfaceName(text: string): string {
+  return INTERFACE_NAME.test(text)
+    ? text
+    : refuse(text, 'an interface name: a letter or digit, then up to 14 letters, digits and _ . -');
+}
+
+export function parseHostName(text: string): string {
+  return text.length <= 253 && /^[\w-]+(\.[\w-]+)*$/.test(text)
+    ? text.toLowerCase()
+    : refuse(text, 'a host name such as border1.example.net, without a scheme, port or wildcard');
+}
