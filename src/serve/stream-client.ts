@@ -3,7 +3,7 @@ import type { WebSocket } from 'ws';
 
 export const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 /** Heartbeats in a row that may pass without a pong. */
-const MAX_UNANSWERED_PINGS = 6;
+const MAX_UNANSWERED_PINGS = 12;
 
 /** Messages encoded once, and shared by all clients. */
 export interface Batch {

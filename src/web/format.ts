@@ -1,0 +1,31 @@
+const COUNT = new Intl.NumberFormat('en');
+
+export function formatCount(count: number): string {
+  return COUNT.format(count);
+}
+
+export function plural(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** In hex, where the class is the first digit. */
+export function formatTag(tag: number): string {
+  return `0x${tag.toString(16).toUpperCase().padStart(8, '0')}`;
+}
+
+export function formatLatency(seconds: number): string {
+  const milliseconds = Math.round(seconds * 1000);
+  return milliseconds < 1000 ? `${milliseconds} ms` : `${Number(seconds.toFixed(1))} s`;
+}
+
+export function formatAge(since: string, now: string): string {
+  const minutes = Math.floor((Date.parse(now) - Date.parse(since)) / 60_000);
+  if (minutes < 1) return 'just now';
+  if (minutes < 120) return `${minutes} min ago`;
+  const hours = Math.floor(minutes / 60);
+  return hours < 48 ? `${hours} h ago` : `${Math.floor(hours / 24)} days ago`;
+}
+
+export function formatTime(at: string): string {
+  return new Date(at).toLocaleTimeString([], { hourCycle: 'h23' });
+}

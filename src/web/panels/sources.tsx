@@ -1,0 +1,24 @@
+import type { VNode } from 'preact';
+import type { SourceHealth } from '../../agent/view.js';
+import { plural } from '../format.js';
+import { Badge, Panel } from '../widgets.js';
+
+export function Sources({ sources }: { sources: readonly SourceHealth[] }): VNode {
+  return (
+    <Panel title="Sources">
+      <ul class="lines">
+        {sources.map(({ source, up, detail, events, decodeErrors }) => (
+          <li key={source}>
+            <code>{source}</code>
+            <span class="muted aside">
+              {decodeErrors > 0 && <span class="wrong">{plural(decodeErrors, 'decode error')} · </span>}
+              {plural(events, 'event')}
+            </span>
+            <Badge tone={up ? 'good' : 'warn'}>{up ? 'up' : 'down'}</Badge>
+            {!up && detail && <small class="muted">{detail}</small>}
+          </li>
+        ))}
+      </ul>
+    </Panel>
+  );
+}

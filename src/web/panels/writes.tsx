@@ -1,0 +1,35 @@
+import type { VNode } from 'preact';
+import { formatLatency, formatTime, plural } from '../format.js';
+import type { Write } from '../router-state.js';
+import { Badge, Panel } from '../widgets.js';
+
+export function Writes({ writes }: { writes: readonly Write[] }): VNode {
+  return (
+    <Panel title="Latest writes">
+      <ul class="lines">
+        {writes.map((write, index) => (
+          <li key={index}>
+            <time class="muted" dateTime={write.at}>
+              {formatTime(write.at)}
+            </time>
+            <code>{write.daemon}</code>
+            <Outcome write={write} />
+          </li>
+        ))}
+      </ul>
+    </Panel>
+  );
+}
+
+function Outcome({ write }: { write: Write }): VNode {
+  if (write.type === 'drift') return <span class="wrong aside">changed by someone else</span>;
+  return (
+    <>
+      <span class="muted aside">
+        {plural(write.changes, 'change')} by {write.transport}, {formatLatency(write.seconds)}
+      </span>
+      {write.result === 'failure' && <Badge tone="bad">failed</Badge>}
+      {write.error && <small class="muted">{write.error}</small>}
+    </>
+  );
+}
