@@ -1,0 +1,71 @@
+import { prefixOf } from '../../net/prefix.js';
+import type { Decoder, SignalSink } from '../decoder.js';
+import type { Reader } from '../reader.js';
+import { UpdateCursor } from './update.js';
+
+const ROUTE_MONITORING = 0;
+const PEER_DOWN = 2;
+const PEER_UP = 3;
+
+const GLOBAL_INSTANCE_PEER = 0;
+/** RFC 9069. */
+const LOC_RIB_PEER = 3;
+/** RFC 8671. */
+const ADJ_RIB_OUT = 0x10;
+
+/** BMP (RFC 7854) to signals. A route that nobody wants allocates nothing. */
+export class BmpDecoder implements Decoder {
+  readonly #sink: SignalSink;
+  readonly #update = new UpdateCursor();
+
+  constructor(sink: SignalSink) {
+    this.#sink = sink;
+  }
+
+  decode(frame: Reader, at: number): void {
+    frame.skip(5); // version, length
+    const type = frame.u8();
+    if (type !== ROUTE_MONITORING && type !== PEER_DOWN && type !== PEER_UP) return;
+
+    // Section 4.2, the per-peer header.
+    const peerType = frame.u8();
+    const flags = frame.u8();
+    const inDefaultVrf = (frame.u32() | frame.u32()) === 0;
+    frame.skip(16); // address
+    const peerAs = frame.u32();
+    frame.skip(12); // BGP identifier, timestamp
+    if (!inDefaultVrf) return;
+
+    if (peerType === LOC_RIB_PEER) {
+      if (type === ROUTE_MONITORING) this.#bestPaths(frame, at);
+    } else if (peerType === GLOBAL_INSTANCE_PEER) {
+      if (type !== ROUTE_MONITORING) this.#sink.onSignal({ kind: 'bgp-peer' }, at);
+      else if (!(flags & ADJ_RIB_OUT)) this.#peerRoutes(frame, peerAs, at);
+    }
+  }
+
+  #peerRoutes(message: Reader, peerAs: number, at: number): void {
+    const { interest } = this.#sink;
+    const update = this.#update;
+    let pathWanted: boolean | undefined;
+    update.open(message);
+    while (update.next()) {
+      const { address, length, withdrawn } = update;
+      const wanted =
+        interest.wantsPrefix(address, length) ||
+        (!withdrawn && (pathWanted ??= interest.wantsPath(peerAs, update.originAs())));
+      if (wanted) this.#sink.onSignal({ kind: 'bgp-route', prefix: prefixOf(address, length) }, at);
+    }
+  }
+
+  #bestPaths(message: Reader, at: number): void {
+    const update = this.#update;
+    update.open(message);
+    while (update.next()) {
+      const { address, length, withdrawn } = update;
+      if (this.#sink.interest.wantsPrefix(address, length)) {
+        this.#sink.onSignal({ kind: 'best-path', prefix: prefixOf(address, length), withdrawn }, at);
+      }
+    }
+  }
+}

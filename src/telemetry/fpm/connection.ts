@@ -1,0 +1,10 @@
+import type { Endpoint } from '../../policy/types.js';
+import { Listener } from '../listener.js';
+import type { Stream, StreamContext } from '../stream.js';
+import { FpmDecoder } from './decoder.js';
+import { FPM_FRAMING } from './framer.js';
+
+export function listenForFpm(endpoint: Endpoint, context: StreamContext): Stream {
+  const decoder = new FpmDecoder(context);
+  return new Listener({ name: 'fpm', daemon: 'zebra', framing: FPM_FRAMING, decoder }, endpoint, context);
+}

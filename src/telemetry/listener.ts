@@ -1,0 +1,102 @@
+import { createServer, type Server, type Socket } from 'node:net';
+import type { Endpoint } from '../policy/types.js';
+import { Backoff } from './backoff.js';
+import type { Decoder } from './decoder.js';
+import type { Framing } from './framer.js';
+import { Monitor, reasonOf } from './monitor.js';
+import type { Stream, StreamContext, StreamHealth } from './stream.js';
+
+/** A daemon needs one. The rest leave room for one that restarts before its old connection is seen to die. */
+export const MAX_CONNECTIONS = 4;
+const KEEPALIVE_MS = 30_000;
+
+export interface ListenerProtocol {
+  readonly name: Stream['name'];
+  /** The daemon that is expected to connect. */
+  readonly daemon: string;
+  readonly framing: Framing;
+  readonly decoder: Decoder;
+}
+
+/** A stream that FRR connects to. It is up while some connection has spoken the protocol. */
+export class Listener implements Stream {
+  readonly name: Stream['name'];
+  readonly #protocol: ListenerProtocol;
+  readonly #monitor: Monitor;
+  readonly #server: Server;
+  readonly #backoff = new Backoff();
+  /** Connections that have not sent a whole frame yet, oldest first. */
+  readonly #silent = new Set<Socket>();
+  readonly #sessions = new Set<Socket>();
+  #closed = false;
+
+  constructor(protocol: ListenerProtocol, { host, port }: Endpoint, context: StreamContext) {
+    this.name = protocol.name;
+    this.#protocol = protocol;
+    this.#monitor = new Monitor(protocol.name, context);
+    this.#server = createServer({ keepAlive: true, keepAliveInitialDelay: KEEPALIVE_MS }, (socket) =>
+      this.#accept(socket),
+    );
+    const listen = (): void => void this.#server.listen({ host, port });
+    this.#server.on('listening', () => {
+      if (this.#closed) this.#server.close();
+      else this.#monitor.down(`waiting for ${protocol.daemon} to connect to ${host}:${port}`);
+    });
+    this.#server.on('error', (error) => {
+      // A failed accept leaves the server listening.
+      if (this.#closed || this.#server.listening) return;
+      this.#monitor.down(`cannot listen on ${host}:${port}: ${reasonOf(error)}`);
+      this.#backoff.retry(listen);
+    });
+    listen();
+  }
+
+  health(): StreamHealth {
+    return this.#monitor.health();
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#backoff.cancel();
+    this.#monitor.closed();
+    for (const socket of [...this.#silent, ...this.#sessions]) socket.destroy();
+    await new Promise((resolve) => this.#server.close(resolve));
+  }
+
+  #accept(socket: Socket): void {
+    if (!this.#makeRoom()) return void socket.destroy();
+    this.#silent.add(socket);
+    const { daemon, framing, decoder } = this.#protocol;
+    let spoken = false;
+    this.#monitor.feed(socket, framing, {
+      decode: (frame, at) => {
+        if (!spoken) this.#promote(socket);
+        spoken = true;
+        decoder.decode(frame, at);
+      },
+    });
+    let detail = `${daemon} closed the connection`;
+    socket.on('error', (error) => (detail = `lost the connection: ${reasonOf(error)}`));
+    socket.on('close', () => {
+      this.#silent.delete(socket);
+      const wasSession = this.#sessions.delete(socket);
+      if (this.#closed) return;
+      if (this.#sessions.size > 0) {
+        if (wasSession) this.#monitor.up();
+      } else if (wasSession || socket.errored) this.#monitor.down(detail);
+    });
+  }
+
+  /** Idle strangers give way, so that they cannot lock the daemon out. */
+  #makeRoom(): boolean {
+    if (this.#silent.size + this.#sessions.size < MAX_CONNECTIONS) return true;
+    const [oldest] = this.#silent;
+    return oldest !== undefined && this.#silent.delete(oldest.destroy());
+  }
+
+  #promote(socket: Socket): void {
+    this.#silent.delete(socket);
+    this.#sessions.add(socket);
+    this.#monitor.up();
+  }
+}

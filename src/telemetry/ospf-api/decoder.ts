@@ -1,0 +1,93 @@
+import { formatAddress } from '../../net/address.js';
+import type { Decoder, SignalSink } from '../decoder.js';
+import type { Reader } from '../reader.js';
+import { readMessage, type Lsa } from './messages.js';
+
+export interface Deletion {
+  readonly lsa: Lsa;
+  readonly at: number;
+}
+
+/**
+ * ospfd's notifications to signals. What ospfd sends:
+ *
+ *     new LSA              update
+ *     change or refresh    delete (the old instance), update
+ *     flush by another     delete (the old instance); FRR 10.7 adds an update at MaxAge
+ *     flush of our own     nothing
+ *     removal, later       delete at MaxAge
+ *
+ * The old instance comes with each change, so no copy of the database is needed. But a delete has no meaning
+ * until the next message, or until `settle` says that none follows.
+ */
+export class OspfApiDecoder implements Decoder {
+  readonly #sink: Pick<SignalSink, 'onSignal'>;
+  #unsettled: Deletion | undefined;
+
+  constructor(sink: Pick<SignalSink, 'onSignal'>) {
+    this.#sink = sink;
+  }
+
+  /** The last message, if it was a delete. */
+  get unsettled(): Deletion | undefined {
+    return this.#unsettled;
+  }
+
+  decode(frame: Reader, at: number): void {
+    const message = readMessage(frame);
+    const deletion = this.#unsettled;
+    if (message.kind === 'update' && deletion && sameLsa(deletion.lsa, message.lsa)) {
+      this.#unsettled = undefined;
+      this.#replaced(deletion.lsa, message.lsa, deletion.at);
+      return;
+    }
+    this.settle();
+    if (message.kind === 'delete') this.#unsettled = { lsa: message.lsa, at };
+    else if (message.kind === 'router-id') this.#sink.onSignal({ kind: 'topology' }, at);
+    else if (message.kind === 'update' && inForce(message.lsa)) this.#signal(message.lsa, false, at);
+  }
+
+  /** No update follows the last delete. */
+  settle(): void {
+    const deletion = this.#unsettled;
+    this.#unsettled = undefined;
+    if (deletion && lastSeenInForce(deletion.lsa)) this.#signal(deletion.lsa, true, deletion.at);
+  }
+
+  #replaced(before: Lsa, after: Lsa, at: number): void {
+    // A Link State ID can pass to a prefix with another mask (RFC 2328 appendix E).
+    const samePrefix = before.external?.prefix.text === after.external?.prefix.text;
+    if (lastSeenInForce(before) && !(inForce(after) && samePrefix)) this.#signal(before, true, at);
+    const refreshed = inForce(before) && before.options === after.options && before.body.equals(after.body);
+    if (inForce(after) && !refreshed) this.#signal(after, false, at);
+  }
+
+  #signal(lsa: Lsa, withdrawn: boolean, at: number): void {
+    if (lsa.external) {
+      const { prefix } = lsa.external;
+      const linkStateId = formatAddress(lsa.linkStateId);
+      const advertisingRouter = formatAddress(lsa.advertisingRouter);
+      this.#sink.onSignal({ kind: 'external-lsa', prefix, linkStateId, advertisingRouter, withdrawn }, at);
+    } else if (lsa.type >= 1 && lsa.type <= 4) {
+      this.#sink.onSignal({ kind: 'topology' }, at);
+    }
+  }
+}
+
+function sameLsa(a: Lsa, b: Lsa): boolean {
+  return (
+    a.linkStateId === b.linkStateId &&
+    a.advertisingRouter === b.advertisingRouter &&
+    a.type === b.type &&
+    a.area === b.area
+  );
+}
+
+function inForce(lsa: Lsa): boolean {
+  return !lsa.maxAge && lsa.external?.reachable !== false;
+}
+
+/** ospfd ages its own LSAs in place and in silence, so their removal is the first that we hear of a flush. */
+function lastSeenInForce(lsa: Lsa): boolean {
+  return inForce(lsa) || (lsa.own && lsa.maxAge);
+}
