@@ -1,0 +1,151 @@
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, openSync } from 'node:fs';
+import { type AddressInfo, connect, createServer, type Server } from 'node:net';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+import { makeFolder, type Workspace } from './workspace.js';
+
+const RELAY = fileURLToPath(new URL('relay.mjs', import.meta.url));
+const HOLD = `
+  echo 1 >/proc/sys/net/ipv4/ip_forward
+  for scope in all default; do echo 0 >/proc/sys/net/ipv4/conf/$scope/rp_filter; done
+  ip link set dev lo up
+  echo ready
+  exec cat`;
+
+export interface CommandResult {
+  /** Null when a signal ended it. */
+  code: number | null;
+  stdout: string;
+  stderr: string;
+}
+
+export interface KernelRoute {
+  prefix: string;
+  protocol: string;
+  nextHops: string[];
+}
+
+interface IpRoute {
+  dst: string;
+  protocol?: string;
+  gateway?: string;
+  nexthops?: { gateway?: string }[];
+}
+
+function firstOutput(child: ChildProcess, what: string): Promise<void> {
+  let errors = '';
+  child.stderr?.on('data', (chunk) => (errors += chunk));
+  return new Promise((resolve, reject) => {
+    child.stdout?.once('data', () => resolve());
+    child.once('error', reject).once('close', () => reject(new Error(`Cannot start ${what}: ${errors}`)));
+  });
+}
+
+/** One host of the lab: a network and a mount namespace, which have no name outside it, and a folder. */
+export class Namespace {
+  readonly folder: string;
+  readonly #relays = new Map<number, Promise<string>>();
+  readonly #exposed: Server[] = [];
+  #holder: ChildProcess | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly workspace: Workspace,
+  ) {
+    this.folder = join(workspace.folder, name);
+  }
+
+  /** A process in the namespace, for `nsenter --target` and `ip link … netns`. */
+  get namespacePid(): number {
+    if (this.#holder?.pid === undefined) throw new Error(`${this.name} has not been started.`);
+    return this.#holder.pid;
+  }
+
+  async create(): Promise<void> {
+    makeFolder(this.folder);
+    this.#holder = this.workspace.spawn(['unshare', '--net', '--mount', 'sh', '-ec', HOLD]);
+    await firstOutput(this.#holder, `the namespace of ${this.name}`);
+  }
+
+  /** Starts a process that ends with the lab. The child's pid is the program's own. */
+  spawn(argv: string[], options: Omit<SpawnOptions, 'cwd'> = {}): ChildProcess {
+    const enter = ['nsenter', `--target=${this.namespacePid}`, '--net', '--mount'];
+    return this.workspace.spawn([...enter, 'env', `--chdir=${this.folder}`, ...argv], options);
+  }
+
+  /** Like `spawn`, with the output appended to a file. */
+  spawnLogged(argv: string[], logFile: string): ChildProcess {
+    const log = openSync(logFile, 'a');
+    try {
+      return this.spawn(argv, { stdio: ['ignore', log, log] });
+    } finally {
+      closeSync(log);
+    }
+  }
+
+  /** Runs a command to its end, whatever its exit code. */
+  async exec(argv: string[], input = ''): Promise<CommandResult> {
+    const child = this.spawn(argv);
+    const output = { stdout: '', stderr: '' };
+    child.stdout?.setEncoding('utf8').on('data', (chunk) => (output.stdout += chunk));
+    child.stderr?.setEncoding('utf8').on('data', (chunk) => (output.stderr += chunk));
+    // A command may end without reading its input; its exit code tells the rest.
+    child.stdin?.on('error', () => undefined).end(input);
+    const [code] = (await once(child, 'close')) as [number | null];
+    return { code, ...output };
+  }
+
+  /** Runs a command that must succeed, and gives its output. */
+  async run(argv: string[], input = ''): Promise<string> {
+    const { code, stdout, stderr } = await this.exec(argv, input);
+    if (code !== 0) throw new Error(`${this.name}: ${argv.join(' ')} exited ${code}\n${stdout}${stderr}`);
+    return stdout;
+  }
+
+  async ip(...commands: string[]): Promise<void> {
+    await this.run(['ip', '-batch', '-'], `${commands.join('\n')}\n`);
+  }
+
+  /** An interface has the name of its segment. */
+  setLink(segment: string, state: 'up' | 'down'): Promise<void> {
+    return this.ip(`link set dev ${segment} ${state}`);
+  }
+
+  async kernelRoutes(): Promise<KernelRoute[]> {
+    const routes = JSON.parse(await this.run(['ip', '-4', '-json', 'route'])) as IpRoute[];
+    return routes.map(({ dst, protocol = 'boot', gateway, nexthops = [{ gateway }] }) => ({
+      prefix: dst === 'default' ? '0.0.0.0/0' : dst.includes('/') ? dst : `${dst}/32`,
+      protocol,
+      nextHops: nexthops.flatMap((hop) => hop.gateway ?? []).sort(),
+    }));
+  }
+
+  /** The path of a unix socket that leads to this port on the namespace's loopback. */
+  relay(port: number): Promise<string> {
+    const path = join(this.folder, `port-${port}.sock`);
+    const ready =
+      this.#relays.get(port) ??
+      firstOutput(this.spawn([process.execPath, RELAY, path, String(port)]), 'a relay').then(() => path);
+    this.#relays.set(port, ready);
+    return ready;
+  }
+
+  /** Offers a loopback port of the namespace on the host's loopback, and gives the port there. */
+  async expose(port: number, hostPort = 0): Promise<number> {
+    const path = await this.relay(port);
+    const server = createServer({ allowHalfOpen: true, noDelay: true }, (outside) => {
+      const inside = connect({ path, allowHalfOpen: true });
+      pipeline(outside, inside, outside, () => inside.destroy());
+    });
+    await once(server.listen(hostPort, '127.0.0.1'), 'listening');
+    this.#exposed.push(server);
+    return (server.address() as AddressInfo).port;
+  }
+
+  closeExposedPorts(): void {
+    for (const server of this.#exposed.splice(0)) server.close();
+  }
+}
