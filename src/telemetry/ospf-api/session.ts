@@ -51,7 +51,10 @@ export class Session {
   }
 
   #connect({ host, port }: Endpoint): void {
-    if (this.#closed) return this.close();
+    if (this.#closed) {
+      this.close();
+      return;
+    }
     const localPort = (this.#server.address() as AddressInfo).port - 1;
     const socket = connect({ host, port, localAddress: host, localPort, noDelay: true });
     this.#requests = socket;
@@ -90,7 +93,10 @@ export class Session {
     const reply = readMessage(frame);
     const question = this.#question;
     if (reply.kind !== 'reply' || !question) return;
-    if (!reply.accepted) return this.#end('ospfd refused the subscription');
+    if (!reply.accepted) {
+      this.#end('ospfd refused the subscription');
+      return;
+    }
     clearTimeout(this.#deadline);
     // Two turns of the event loop, so that a whole poll of the other socket lies between.
     setImmediate(() => setImmediate(() => this.#onAnswered(question)));
