@@ -1,0 +1,382 @@
+# promtool test rules asbrd.rules.test.yml
+# Samples are a minute apart. Each alert is seen quiet, firing and resolved; b2, where present, is healthy.
+rule_files: [asbrd.rules.yml]
+evaluation_interval: 30s
+group_eval_order: [asbrd-recording, asbrd-rules, asbrd-agent]
+
+tests:
+  - name: AsbrdExportLeak
+    interval: 1m
+    input_series:
+      - series: asbrd_violations{instance="b1",rule="export-forbidden-tag",severity="error"}
+        values: 0 3x8 0
+      - series: asbrd_violations{instance="b2",rule="export-forbidden-tag",severity="error"}
+        values: 0x10
+    alert_rule_test:
+      - { alertname: AsbrdExportLeak, eval_time: 30s }
+      - alertname: AsbrdExportLeak
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: { instance: b1, rule: export-forbidden-tag, severity: critical }
+            exp_annotations:
+              summary: 'b1 leaks OSPF routes into BGP (export-forbidden-tag: 3)'
+              runbook: docs/runbooks.md#asbrdexportleak
+      - { alertname: AsbrdExportLeak, eval_time: 10m }
+
+  - name: AsbrdImportLeak
+    interval: 1m
+    input_series:
+      - series: asbrd_violations{instance="b1",rule="import-ibgp",severity="error"}
+        values: 0 3x8 0
+      - series: asbrd_violations{instance="b2",rule="import-ibgp",severity="error"}
+        values: 0x10
+    alert_rule_test:
+      - { alertname: AsbrdImportLeak, eval_time: 30s }
+      - alertname: AsbrdImportLeak
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: { instance: b1, rule: import-ibgp, severity: critical }
+            exp_annotations:
+              summary: 'b1 leaks routes into OSPF (import-ibgp: 3)'
+              runbook: docs/runbooks.md#asbrdimportleak
+      - { alertname: AsbrdImportLeak, eval_time: 10m }
+
+  - name: AsbrdImportLimit
+    interval: 1m
+    input_series:
+      - series: asbrd_violations{instance="b1",rule="import-limit",severity="error"}
+        values: 0 1x8 0
+      - series: asbrd_violations{instance="b2",rule="import-limit",severity="error"}
+        values: 0x10
+    alert_rule_test:
+      - { alertname: AsbrdImportLimit, eval_time: 30s }
+      - alertname: AsbrdImportLimit
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: { instance: b1, rule: import-limit, severity: critical }
+            exp_annotations:
+              summary: 'b1 has reached import.maxRoutes'
+              runbook: docs/runbooks.md#asbrdimportlimit
+      - { alertname: AsbrdImportLimit, eval_time: 10m }
+
+  - name: AsbrdRouterIdMismatch
+    interval: 1m
+    input_series:
+      - series: asbrd_violations{instance="b1",rule="router-id-mismatch",severity="error"}
+        values: 0 1x8 0
+      - series: asbrd_violations{instance="b2",rule="router-id-mismatch",severity="error"}
+        values: 0x10
+    alert_rule_test:
+      - { alertname: AsbrdRouterIdMismatch, eval_time: 1m }
+      - alertname: AsbrdRouterIdMismatch
+        eval_time: 90s
+        exp_alerts:
+          - exp_labels: { instance: b1, rule: router-id-mismatch, severity: critical }
+            exp_annotations:
+              summary: 'The BGP identifier of b1 is not its OSPF router ID'
+              runbook: docs/runbooks.md#asbrdrouteridmismatch
+      - { alertname: AsbrdRouterIdMismatch, eval_time: 10m }
+
+  - name: AsbrdTagMismatch
+    interval: 1m
+    input_series:
+      - series: asbrd_violations{instance="b1",rule="tag-mismatch",severity="error"}
+        values: 0 3x8 0
+      - series: asbrd_violations{instance="b2",rule="tag-mismatch",severity="error"}
+        values: 0x10
+    alert_rule_test:
+      - { alertname: AsbrdTagMismatch, eval_time: 1m }
+      - alertname: AsbrdTagMismatch
+        eval_time: 90s
+        exp_alerts:
+          - exp_labels: { instance: b1, rule: tag-mismatch, severity: critical }
+            exp_annotations:
+              summary: 'b1 sees OSPF tags that disagree with their BGP paths (3)'
+              runbook: docs/runbooks.md#asbrdtagmismatch
+      - { alertname: AsbrdTagMismatch, eval_time: 10m }
+
+  - name: AsbrdStaleAdvertisement
+    interval: 1m
+    input_series:
+      - series: asbrd_violations{instance="b1",rule="export-stale",severity="error"}
+        values: 0 3x8 0
+      - series: asbrd_violations{instance="b2",rule="export-stale",severity="error"}
+        values: 0x10
+    alert_rule_test:
+      - { alertname: AsbrdStaleAdvertisement, eval_time: 1m }
+      - alertname: AsbrdStaleAdvertisement
+        eval_time: 90s
+        exp_alerts:
+          - exp_labels: { instance: b1, rule: export-stale, severity: critical }
+            exp_annotations:
+              summary: 'b1 advertises routes that it no longer has (export-stale: 3)'
+              runbook: docs/runbooks.md#asbrdstaleadvertisement
+      - { alertname: AsbrdStaleAdvertisement, eval_time: 10m }
+
+  - name: AsbrdWrongAdvertisement
+    interval: 1m
+    input_series:
+      - series: asbrd_violations{instance="b1",rule="export-exit-path",severity="error"}
+        values: 0 3x8 0
+      - series: asbrd_violations{instance="b2",rule="export-exit-path",severity="error"}
+        values: 0x10
+    alert_rule_test:
+      - { alertname: AsbrdWrongAdvertisement, eval_time: 90s }
+      - alertname: AsbrdWrongAdvertisement
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { instance: b1, rule: export-exit-path, severity: warning }
+            exp_annotations:
+              summary: 'b1 advertises permitted routes wrongly (export-exit-path: 3)'
+              runbook: docs/runbooks.md#asbrdwrongadvertisement
+      - { alertname: AsbrdWrongAdvertisement, eval_time: 10m }
+
+  - name: AsbrdRouteMissing
+    interval: 1m
+    input_series:
+      - series: asbrd_violations{instance="b1",rule="import-missing",severity="warning"}
+        values: 0 3x8 0
+      - series: asbrd_violations{instance="b2",rule="import-missing",severity="warning"}
+        values: 0x10
+    alert_rule_test:
+      - { alertname: AsbrdRouteMissing, eval_time: 5m }
+      - alertname: AsbrdRouteMissing
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { instance: b1, rule: import-missing, severity: warning }
+            exp_annotations:
+              summary: 'Permitted routes do not cross b1 (import-missing: 3)'
+              runbook: docs/runbooks.md#asbrdroutemissing
+      - { alertname: AsbrdRouteMissing, eval_time: 10m }
+
+  - name: AsbrdDuplicateRouterId, where the BGP identifier of b3 is the ID of b1
+    interval: 1m
+    input_series:
+      - series: asbrd_router_id_info{instance="b1",ospf="10.0.0.1",bgp="10.0.0.1"}
+        values: 1x10
+      - series: asbrd_router_id_info{instance="b2",ospf="10.0.0.2",bgp="0.0.0.0"}
+        values: 1x10
+      - series: asbrd_router_id_info{instance="b3",ospf="10.0.0.3",bgp="10.0.0.1"}
+        values: 1x8 stale
+      - series: asbrd_router_id_info{instance="b4",ospf="0.0.0.0",bgp="0.0.0.0"}
+        values: 1x10
+    alert_rule_test:
+      - { alertname: AsbrdDuplicateRouterId, eval_time: 4m }
+      - alertname: AsbrdDuplicateRouterId
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: { instance: b1, id: 10.0.0.1, severity: critical }
+            exp_annotations:
+              summary: 'b1 shares the router ID 10.0.0.1 with another router'
+              runbook: docs/runbooks.md#asbrdduplicaterouterid
+          - exp_labels: { instance: b3, id: 10.0.0.1, severity: critical }
+            exp_annotations:
+              summary: 'b3 shares the router ID 10.0.0.1 with another router'
+              runbook: docs/runbooks.md#asbrdduplicaterouterid
+      - { alertname: AsbrdDuplicateRouterId, eval_time: 10m }
+    promql_expr_test:
+      - expr: count by (instance) (instance_id:asbrd_router_id:info)
+        eval_time: 1m
+        exp_samples:
+          - labels: '{instance="b1"}'
+            value: 1
+          - labels: '{instance="b2"}'
+            value: 1
+          - labels: '{instance="b3"}'
+            value: 2
+
+  - name: AsbrdSlowWithdrawals
+    interval: 1m
+    input_series:
+      - series: asbrd_withdrawal_latency_seconds_bucket{instance="b1",le="0.1"}
+        values: 0x20
+      - series: asbrd_withdrawal_latency_seconds_bucket{instance="b1",le="5"}
+        values: 0x20
+      - series: asbrd_withdrawal_latency_seconds_bucket{instance="b1",le="10"}
+        values: 0 0 20x18
+      - series: asbrd_withdrawal_latency_seconds_bucket{instance="b1",le="+Inf"}
+        values: 0 0 20x18
+      - series: asbrd_withdrawal_latency_seconds_bucket{instance="b2",le="0.1"}
+        values: 0+5x20
+      - series: asbrd_withdrawal_latency_seconds_bucket{instance="b2",le="+Inf"}
+        values: 0+5x20
+    alert_rule_test:
+      - { alertname: AsbrdSlowWithdrawals, eval_time: 6m }
+      - alertname: AsbrdSlowWithdrawals
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { instance: b1, severity: warning }
+            exp_annotations:
+              summary: 'b1 takes 9.75s to withdraw a route (95th percentile)'
+              runbook: docs/runbooks.md#asbrdslowwithdrawals
+      - { alertname: AsbrdSlowWithdrawals, eval_time: 15m }
+    promql_expr_test:
+      - expr: round(1000 * instance:asbrd_withdrawal_latency_seconds:p95_10m)
+        eval_time: 5m
+        exp_samples:
+          - labels: '{instance="b1"}'
+            value: 9750
+          - labels: '{instance="b2"}'
+            value: 95
+
+  - name: AsbrdConfigDrift
+    interval: 1m
+    input_series:
+      - series: asbrd_drift_total{instance="b1"}
+        values: 0 1x20
+      - series: asbrd_drift_total{instance="b2"}
+        values: 4x20
+      - series: asbrd_violations{instance="b3",rule="config-drift",severity="warning"}
+        values: 0 1x8 0x12
+    alert_rule_test:
+      - { alertname: AsbrdConfigDrift, eval_time: 1m }
+      - alertname: AsbrdConfigDrift
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { instance: b1, severity: warning }
+            exp_annotations:
+              summary: 'The ASBRD objects on b1 were changed, or cannot be attached'
+              runbook: docs/runbooks.md#asbrdconfigdrift
+          - exp_labels: { instance: b3, severity: warning }
+            exp_annotations:
+              summary: 'The ASBRD objects on b3 were changed, or cannot be attached'
+              runbook: docs/runbooks.md#asbrdconfigdrift
+      - { alertname: AsbrdConfigDrift, eval_time: 17m }
+
+  - name: AsbrdCommitsFailing
+    interval: 1m
+    input_series:
+      - series: asbrd_config_commits_total{instance="b1",transport="vty",result="failure"}
+        values: 0+1x12 12x8
+      - series: asbrd_config_commits_total{instance="b2",transport="vty",result="failure"}
+        values: 0 1x20
+      - series: asbrd_config_commits_total{instance="b2",transport="vty",result="success"}
+        values: 0+1x20
+    alert_rule_test:
+      - { alertname: AsbrdCommitsFailing, eval_time: 10m }
+      - alertname: AsbrdCommitsFailing
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: { instance: b1, transport: vty, result: failure, severity: warning }
+            exp_annotations:
+              summary: 'FRR on b1 keeps refusing changes over vty'
+              runbook: docs/runbooks.md#asbrdcommitsfailing
+      - { alertname: AsbrdCommitsFailing, eval_time: 20m }
+
+  - name: AsbrdSourceDown
+    interval: 1m
+    input_series:
+      - series: asbrd_source_up{instance="b1",source="bmp"}
+        values: 1 0x8 1
+      - series: asbrd_source_up{instance="b1",source="fpm"}
+        values: 1x10
+    alert_rule_test:
+      - { alertname: AsbrdSourceDown, eval_time: 5m }
+      - alertname: AsbrdSourceDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { instance: b1, source: bmp, severity: warning }
+            exp_annotations:
+              summary: 'The source bmp on b1 is down'
+              runbook: docs/runbooks.md#asbrdsourcedown
+      - { alertname: AsbrdSourceDown, eval_time: 10m }
+
+  - name: AsbrdDecodeErrors
+    interval: 1m
+    input_series:
+      - series: asbrd_decode_errors_total{instance="b1",source="fpm"}
+        values: 0+1x12 12x8
+      - series: asbrd_decode_errors_total{instance="b2",source="fpm"}
+        values: 0 1x20
+    alert_rule_test:
+      - { alertname: AsbrdDecodeErrors, eval_time: 10m }
+      - alertname: AsbrdDecodeErrors
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: { instance: b1, source: fpm, severity: warning }
+            exp_annotations:
+              summary: 'Messages from fpm on b1 cannot be decoded'
+              runbook: docs/runbooks.md#asbrddecodeerrors
+      - { alertname: AsbrdDecodeErrors, eval_time: 20m }
+
+  - name: AsbrdComplianceUnknown
+    interval: 1m
+    input_series:
+      - series: asbrd_info{instance="b1",version="1",frr_version="10.3",mode="audit",profile="rfc1745"}
+        values: 1x10
+      - series: asbrd_compliant{instance="b1"}
+        values: 1 stale _x7 0 0
+    alert_rule_test:
+      - { alertname: AsbrdComplianceUnknown, eval_time: 2m }
+      - alertname: AsbrdComplianceUnknown
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels:
+              {
+                instance: b1,
+                version: '1',
+                frr_version: '10.3',
+                mode: audit,
+                profile: rfc1745,
+                severity: critical,
+              }
+            exp_annotations:
+              summary: 'The agent on b1 cannot read FRR'
+              runbook: docs/runbooks.md#asbrdcomplianceunknown
+      - { alertname: AsbrdComplianceUnknown, eval_time: 10m }
+
+  - name: AsbrdAgentDown
+    interval: 1m
+    input_series:
+      - series: up{job="asbrd",instance="b1"}
+        values: 1 0x8 1
+      - series: up{job="node",instance="b1"}
+        values: 0x10
+    alert_rule_test:
+      - { alertname: AsbrdAgentDown, eval_time: 2m }
+      - alertname: AsbrdAgentDown
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: { job: asbrd, instance: b1, severity: critical }
+            exp_annotations:
+              summary: 'The agent on b1 does not answer'
+              runbook: docs/runbooks.md#asbrdagentdown
+      - { alertname: AsbrdAgentDown, eval_time: 10m }
+
+  - name: AsbrdNotScraped
+    interval: 1m
+    input_series:
+      - series: up{job="asbrd",instance="b1"}
+        values: _x9 1 1
+    alert_rule_test:
+      - { alertname: AsbrdNotScraped, eval_time: 4m }
+      - alertname: AsbrdNotScraped
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: { job: asbrd, severity: warning }
+            exp_annotations:
+              summary: 'Prometheus has no target in the job asbrd'
+              runbook: docs/runbooks.md#asbrdnotscraped
+      - { alertname: AsbrdNotScraped, eval_time: 10m }
+
+  - name: A router that is unknown or down does not count as compliant
+    interval: 1m
+    input_series:
+      - series: up{job="asbrd",instance="b1"}
+        values: '1'
+      - series: up{job="asbrd",instance="b2"}
+        values: '1'
+      - series: up{job="asbrd",instance="b3"}
+        values: '1'
+      - series: up{job="asbrd",instance="b4"}
+        values: '0'
+      - series: asbrd_compliant{job="asbrd",instance="b1"}
+        values: '1'
+      - series: asbrd_compliant{job="asbrd",instance="b2"}
+        values: '0'
+    promql_expr_test:
+      - expr: job:asbrd_compliant:ratio
+        eval_time: 0m
+        exp_samples:
+          - labels: job:asbrd_compliant:ratio{job="asbrd"}
+            value: 0.25
