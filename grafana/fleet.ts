@@ -1,0 +1,69 @@
+import { board, compliance, graph, latency, quantiles, row, stat, table, words } from './parts.js';
+
+const ROUTERS = 'job="$job", instance=~"$router"';
+
+const ROUTER_LINK = {
+  id: 'links',
+  value: [
+    {
+      title: 'Open this router',
+      url: '/d/asbrd-router?var-router=${__value.raw}&${job:queryparam}&${datasource:queryparam}&${__url_time_range}',
+    },
+  ],
+};
+
+export const fleet = board('asbrd-fleet', 'asbrd: fleet', 'many')
+  .withPanel(stat('Routers', `count(up{${ROUTERS}})`))
+  .withPanel(stat('Compliant', `count(asbrd_compliant{${ROUTERS}} == 1) or vector(0)`, 'green'))
+  .withPanel(stat('Not compliant', `count(asbrd_compliant{${ROUTERS}} == 0) or vector(0)`, 'red'))
+  .withPanel(
+    stat(
+      'Unknown',
+      `count(up{${ROUTERS}} unless asbrd_compliant{${ROUTERS}}) or vector(0)`,
+      'orange',
+    ).description('The agent is down, or cannot read FRR.'),
+  )
+  .withPanel(stat('Leaked routes', `sum(asbrd_routes{${ROUTERS}, state="leaked"})`, 'red'))
+  .withPanel(stat('Sources down', `sum(1 - asbrd_source_up{${ROUTERS}})`, 'orange'))
+
+  .withRow(row('Compliance'))
+  .withPanel(
+    table('Routers', `sort(${compliance(ROUTERS)})`, { instance: 'Router', Value: 'State' })
+      .overrideByName('Router', [ROUTER_LINK])
+      .overrideByName('State', [
+        { id: 'mappings', value: words('Compliant', 'Not compliant') },
+        { id: 'custom.cellOptions', value: { type: 'color-text' } },
+      ]),
+  )
+  .withPanel(
+    table('Findings', `sort_desc(asbrd_violations{${ROUTERS}} > 0)`, {
+      instance: 'Router',
+      rule: 'Rule',
+      severity: 'Severity',
+      Value: 'Findings',
+    })
+      .noValue('No findings')
+      .overrideByName('Router', [ROUTER_LINK]),
+  )
+  .withPanel(
+    graph('Findings by severity', 'short', {
+      '{{severity}}': `sum by (severity) (asbrd_violations{${ROUTERS}})`,
+    }),
+  )
+  .withPanel(
+    graph('Routes that cross', 'short', {
+      '{{direction}}': `sum by (direction) (asbrd_routes{${ROUTERS}, state=~"active|leaked"})`,
+    }),
+  )
+
+  .withRow(row('Latency and versions'))
+  .withPanel(latency('Withdrawal latency', quantiles('asbrd_withdrawal_latency_seconds', ROUTERS)))
+  .withPanel(
+    table('Versions', `count by (version, frr_version, mode, profile) (asbrd_info{${ROUTERS}})`, {
+      version: 'asbrd',
+      frr_version: 'FRR',
+      mode: 'Mode',
+      profile: 'Profile',
+      Value: 'Routers',
+    }),
+  );
