@@ -72,7 +72,8 @@ export async function startServer(
 
   const address = await listen(server, settings.listen);
   server.on('error', (err) => log.error({ err }, 'The HTTP server could not accept a connection'));
-  warnIfExposed(address, credentials, log);
+  const warning = exposureWarning(address.address, credentials);
+  if (warning) log.warn(warning);
   const unsubscribe = view.subscribe((event) => {
     metrics.record(event);
     stream.publish(event);
@@ -120,14 +121,14 @@ async function listen(server: Server, endpoint: Endpoint): Promise<AddressInfo> 
   }
 }
 
-function warnIfExposed({ address }: AddressInfo, { tls, token }: Credentials, log: Logger): void {
-  if (address === '::1' || /^(::ffff:)?127\./.test(address)) return;
+export function exposureWarning(address: string, { tls, token }: Credentials): string | undefined {
+  if (address === '::1' || /^(::ffff:)?127\./.test(address)) return undefined;
   const missing = [tls ? [] : 'http.tls', token ? [] : 'http.tokenFile'].flat();
-  if (missing.length === 0) return;
+  if (missing.length === 0) return undefined;
   const risk = token
     ? 'the token travels in clear text'
     : 'whoever reaches it can read the routes and findings';
-  log.warn(`HTTP listens on ${address}, outside loopback, and ${risk}. Set ${missing.join(' and ')}.`);
+  return `HTTP listens on ${address}, outside loopback, and ${risk}. Set ${missing.join(' and ')}.`;
 }
 
 function hostAndPort({ host, port }: Endpoint): string {

@@ -1,0 +1,145 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { get as httpGet } from 'node:http';
+import { get as httpsGet, type RequestOptions } from 'node:https';
+import { connect } from 'node:net';
+import { dirname } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { describe, expect, it } from 'vitest';
+import { exposureWarning } from '../../../src/serve/server.js';
+import { which } from '../deploy/tools.js';
+import { route } from './fake-agent.js';
+import { selfSigned, serve, tempFile, TOKEN } from './serving.js';
+
+/** `fetch` cannot set Host. */
+async function get(url: string, options: RequestOptions = {}) {
+  const [response] = await once((url.startsWith('https') ? httpsGet : httpGet)(url, options), 'response');
+  return { status: response.statusCode, headers: response.headers, body: await text(response) };
+}
+
+describe('the API', () => {
+  it('gives the findings, the routes and the status', async () => {
+    const { url, agent } = await serve();
+    const finding = agent.raise({ prefix: '192.0.2.0/24' });
+    agent.crossings = [route('192.0.2.0/24', { tag: 0xffffffff })];
+    const json = async (path: string) => JSON.parse((await get(`${url}/api/v1/${path}`)).body);
+    expect(await json('findings')).toEqual({ findings: [finding] });
+    expect(await json('routes?any=query')).toEqual({ routes: agent.crossings });
+    expect(await json('status')).toEqual(agent.status());
+  });
+
+  it('is healthy at once, and ready when the agent is', async () => {
+    const { url, agent } = await serve();
+    agent.update({ ready: false });
+    expect((await get(`${url}/healthz`)).status).toBe(200);
+    expect((await get(`${url}/readyz`)).status).toBe(503);
+    agent.update({ ready: true });
+    expect((await get(`${url}/readyz`)).status).toBe(200);
+  });
+
+  it('refuses writes and unknown paths', async () => {
+    const { url } = await serve();
+    expect((await get(`${url}/api/v1/routes`, { method: 'DELETE' })).status).toBe(405);
+    expect((await get(`${url}/api/v1/events`)).status).toBe(426);
+    for (const path of ['/nothing', '/../package.json', '//', '/%']) {
+      expect((await get(url, { path })).status).toBe(404);
+    }
+  });
+
+  it('answers a client that offers HTTP/2', async () => {
+    const { url } = await serve();
+    const { body } = await get(`${url}/api/v1/routes`, {
+      headers: { Connection: 'Upgrade', Upgrade: 'h2c' },
+    });
+    expect(JSON.parse(body)).toEqual({ routes: [] });
+  });
+
+  it('survives a view that throws', async () => {
+    const { url, agent, lines } = await serve();
+    agent.findings = () => {
+      throw new Error('broken');
+    };
+    expect((await get(`${url}/metrics`)).status).toBe(500);
+    expect(lines).toMatchObject([{ err: { message: 'broken' } }]);
+    expect((await get(`${url}/healthz`)).status).toBe(200);
+  });
+});
+
+describe('the guards', () => {
+  it.each([
+    [{ Host: '192.0.2.1:9745' }, 200],
+    [{ Host: '[2001:db8::1]:9745' }, 200],
+    [{ Host: 'localhost:8000', Origin: 'http://localhost:8000' }, 200],
+    [{ Host: 'B1.example.net' }, 200],
+    [{ Host: '127.0.0.1:9745', Origin: 'https://b1.example.net' }, 200],
+    [{ Host: 'other.example' }, 403],
+    [{ Host: '127.0.0.1.other.example' }, 403],
+    [{ Host: '[other.example]' }, 403],
+    [{ Host: '127.0.0.1:9745', Origin: 'http://127.0.0.1:8000' }, 403],
+    [{ Origin: 'https://other.example' }, 403],
+    [{ Origin: 'null' }, 403],
+  ])('answer %j with %i', async (headers, status) => {
+    const { url } = await serve({ allowedHosts: ['b1.Example.net'] });
+    expect((await get(`${url}/metrics`, { headers })).status).toBe(status);
+  });
+
+  it('want the token for all data, and not for the probes or the empty page', async () => {
+    const { url } = await serve({ tokenFile: tempFile(`${TOKEN}\r\n`) });
+    const status = async (path: string, token?: string) =>
+      (await get(url + path, { headers: token ? { Authorization: `Bearer ${token}` } : {} })).status;
+    for (const path of ['/metrics', '/api/v1/status', '/api/v1/findings', '/api/v1/routes']) {
+      expect([await status(path), await status(path, `${TOKEN}x`), await status(path, TOKEN)]).toEqual([
+        401, 401, 200,
+      ]);
+    }
+    for (const path of ['/healthz', '/readyz', '/']) expect(await status(path)).toBe(200);
+  });
+});
+
+describe('starting and stopping', () => {
+  it.skipIf(!which('openssl'))('serves TLS, and refuses files that do not fit', async () => {
+    const tls = selfSigned();
+    const { url } = await serve({ tls });
+    expect(url).toMatch(/^https:/);
+    expect((await get(`${url}/healthz`, { ca: readFileSync(tls.certFile) })).body).toBe('ok\n');
+    await expect(serve({ tls: { ...tls, keyFile: selfSigned().keyFile } })).rejects.toThrow(
+      `http.tls.keyFile: it is not the key of ${tls.certFile}`,
+    );
+    await expect(serve({ tls: { ...tls, certFile: tls.keyFile } })).rejects.toThrow(
+      'http.tls.certFile: it does not hold a PEM certificate',
+    );
+  });
+
+  it('names a token file that it cannot use', async () => {
+    const tokenFile = tempFile('\n');
+    await expect(serve({ tokenFile })).rejects.toThrow(`${tokenFile} as http.tokenFile: a token is 16 to`);
+    await expect(serve({ tokenFile: `${tokenFile}-absent` })).rejects.toThrow('no such file');
+    await expect(serve({ tokenFile: dirname(tokenFile) })).rejects.toThrow('it is not a file');
+  });
+
+  it('says when the port is taken', async () => {
+    const { port } = await serve();
+    await expect(serve({ listen: { host: '127.0.0.1', port } })).rejects.toThrow(
+      `Cannot listen on 127.0.0.1:${port} (http.listen): another program`,
+    );
+  });
+
+  it('warns of an address outside loopback that lacks TLS or a token', () => {
+    const tls = { cert: '', key: '' };
+    expect(exposureWarning('0.0.0.0', {})).toMatch(/Set http.tls and http.tokenFile\.$/);
+    expect(exposureWarning('192.0.2.1', { token: TOKEN })).toMatch(/clear text\. Set http.tls\.$/);
+    expect(exposureWarning('::', { tls })).toMatch(/Set http.tokenFile\.$/);
+    expect(exposureWarning('::', { tls, token: TOKEN })).toBeUndefined();
+    expect(exposureWarning('127.0.0.2', {})).toBeUndefined();
+    expect(exposureWarning('::1', {})).toBeUndefined();
+  });
+
+  it('closes with a request half sent, and lets go of the agent', async () => {
+    const { url, port, close, agent } = await serve();
+    const socket = connect(port, '127.0.0.1').on('error', () => undefined);
+    socket.write('GET /metr');
+    await get(`${url}/healthz`);
+    await close();
+    expect(agent.listeners.size).toBe(0);
+  });
+});
