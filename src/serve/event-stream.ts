@@ -42,7 +42,8 @@ export class EventStream {
 
   accept(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     if (this.clients.size >= MAX_CLIENTS) {
-      return sendReplyAndClose(socket, textReply(503, `The stream already has ${MAX_CLIENTS} clients.`));
+      sendReplyAndClose(socket, textReply(503, `The stream already has ${MAX_CLIENTS} clients.`));
+      return;
     }
     this.handshakes.handleUpgrade(request, socket, head, (webSocket) => {
       this.join(webSocket, socket, request.socket.remoteAddress);

@@ -60,7 +60,10 @@ export async function startServer(
       return;
     }
     const refusal = guard.checkSite(request.headers) ?? guard.checkToken(request.headers);
-    if (refusal) return sendReplyAndClose(socket, refusal);
+    if (refusal) {
+      sendReplyAndClose(socket, refusal);
+      return;
+    }
     try {
       stream.accept(request, socket, head);
     } catch (error) {

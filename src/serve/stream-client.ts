@@ -37,7 +37,10 @@ export class StreamClient {
 
   /** The backlog is judged before the batch is added, so no one burst drops a client that keeps up. */
   send(batch: Batch): void {
-    if (this.backlogBytes > MAX_BACKLOG_BYTES) return this.drop('it reads too slowly');
+    if (this.backlogBytes > MAX_BACKLOG_BYTES) {
+      this.drop('it reads too slowly');
+      return;
+    }
     this.waiting.push(batch);
     this.backlogBytes += batch.bytes;
     if (!this.writing) this.writeNext();
