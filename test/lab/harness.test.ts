@@ -1,5 +1,17 @@
-import { expect, it } from 'vitest';
-import { describeLab, eventually, holds, standard } from './harness/vitest.js';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readdirSync, readlinkSync } from 'node:fs';
+import { expect, it, onTestFinished } from 'vitest';
+import {
+  createLab,
+  describeLab,
+  describeWithLabs,
+  eventually,
+  holds,
+  type Lab,
+  standard,
+  startLab,
+} from './harness/vitest.js';
 
 const plain = standard({
   b1: { ipv4: ['redistribute ospf'], ospf: ['redistribute bgp'] },
@@ -117,4 +129,99 @@ describeLab('plain redistribute', plain, ({ b1, core, inner, x, y }) => {
     expect(config).not.toContain('REBOOTED');
     await expect(b1.configure('no such line')).rejects.toThrow('Unknown command');
   });
+});
+
+const pair = {
+  frr: { border: { as: 65000 } },
+  bird: { peer: { as: 64501 } },
+  segments: { link: { subnet: '10.1.0.0/24', hosts: { border: 1, peer: 2 } } },
+};
+
+function networkOf(pid: number | string) {
+  try {
+    return readlinkSync(`/proc/${pid}/ns/net`);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Asks the kernel, not the lab's own records, what runs in the routers' namespaces. */
+function watch(folder: string, namespacePids: number[]) {
+  const networks = namespacePids.map(networkOf);
+  const pids = readdirSync('/proc').filter((pid) => networks.includes(networkOf(pid)));
+  expect(networks).not.toContain(networkOf('self'));
+  expect(pids.length).toBeGreaterThanOrEqual(6);
+  return () => [...pids.filter(networkOf), ...[folder].filter(existsSync)];
+}
+
+const watchLab = (lab: Lab) =>
+  watch(
+    lab.workspace.folder,
+    lab.routers.map((router) => router.namespacePid),
+  );
+
+async function labInAnotherProcess() {
+  const script = `
+    import { startLab } from '${new URL('harness/index.ts', import.meta.url)}';
+    const { workspace, routers } = await startLab(${JSON.stringify(pair)});
+    console.log(JSON.stringify([workspace.folder, workspace.reaperPid, routers.map((r) => r.namespacePid)]));`;
+  const owner = spawn(process.execPath, ['--import=tsx', '--input-type=module', '--eval', script], {
+    detached: true,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  onTestFinished(() => void owner.kill());
+  const [folder, reaper, pids] = JSON.parse(String(await once(owner.stdout, 'data')));
+  return { owner, reaper, leftovers: watch(folder, pids) };
+}
+
+describeWithLabs('clean-up', () => {
+  it('reports a crash, ends a paused daemon, and leaves the lab beside it alone', async () => {
+    const [lab, other] = await Promise.all([startLab(pair), startLab(pair)]);
+    onTestFinished(() => other.stop());
+    const leftovers = watchLab(lab);
+    lab.border.daemon('bgpd').pause();
+    process.kill(lab.border.daemon('ospfd').pid, 'SIGKILL');
+    await eventually(() => expect(lab.crashes()).toEqual([expect.stringContaining('ospfd on border')]));
+
+    await lab.stop();
+
+    expect(leftovers()).toEqual([]);
+    expect(await other.border.runningConfig()).toContain('router bgp 65000');
+    expect(other.crashes()).toEqual([]);
+  });
+
+  it('follows a start that fails', async () => {
+    const lab = createLab({ ...pair, frr: { border: { config: 'no such line' } } });
+    await expect(lab.start()).rejects.toThrow('no such line');
+    expect(existsSync(lab.workspace.folder)).toBe(false);
+    expect(lab.border.daemon('zebra').running).toBe(false);
+  });
+
+  it.each(['SIGINT', 'SIGKILL'])("follows %s to the owner's process group", async (signal) => {
+    const { owner, leftovers } = await labInAnotherProcess();
+    process.kill(-owner.pid!, signal);
+    await eventually(() => expect(leftovers()).toEqual([]));
+  });
+
+  it('falls to the next lab when the reaper dies too', async () => {
+    const { owner, reaper, leftovers } = await labInAnotherProcess();
+    process.kill(reaper, 'SIGKILL');
+    owner.kill('SIGKILL');
+    await once(owner, 'exit');
+
+    await (await startLab(pair)).stop();
+
+    await eventually(() => expect(leftovers()).toEqual([]));
+  });
+});
+
+it('says what was awaited and what was seen', async () => {
+  const wrong = () => expect(1).toBe(2);
+  await expect(eventually(wrong, { timeout: 0, what: 'two' })).rejects.toThrow(
+    /0 ms: two\nexpected 1 to be 2/,
+  );
+  let calls = 0;
+  await expect(holds(() => ++calls < 3, { duration: 60_000 })).rejects.toThrow(
+    /calls < 3\nit returned false/,
+  );
 });

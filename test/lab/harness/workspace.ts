@@ -9,13 +9,19 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  statSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const REAP = fileURLToPath(new URL('reap.sh', import.meta.url));
-const FOLDER_NAME = /^asbrd-lab-(\d+)-[0-9a-f]{6}$/;
+
+/** A container may share the temporary folder, and its pids mean nothing here. */
+function folderPrefix(): string {
+  const pidNamespace = statSync('/proc/self/ns/pid', { throwIfNoEntry: false })?.ino ?? 0;
+  return `asbrd-lab-${pidNamespace.toString(36)}`;
+}
 
 /** In clock ticks since boot; undefined once the process has ended. With the pid, it names one process. */
 export function startTime(pid: number): string | undefined {
@@ -45,7 +51,7 @@ export function makeFolder(path: string): void {
 /** Clears up after labs whose owner died together with its reaper. */
 async function reapAbandoned(): Promise<void> {
   for (const name of readdirSync(tmpdir())) {
-    const owner = FOLDER_NAME.exec(name)?.[1];
+    const owner = new RegExp(`^${folderPrefix()}-(\\d+)-[0-9a-f]{6}$`).exec(name)?.[1];
     if (owner === undefined || startTime(Number(owner)) !== undefined) continue;
     const folder = join(tmpdir(), name);
     const stat = lstatSync(folder, { throwIfNoEntry: false });
@@ -57,7 +63,7 @@ async function reapAbandoned(): Promise<void> {
 
 /** A lab's folder and processes. Both go when it is closed, or when this process ends in any way. */
 export class Workspace {
-  readonly folder = join(tmpdir(), `asbrd-lab-${process.pid}-${randomBytes(3).toString('hex')}`);
+  readonly folder = join(tmpdir(), `${folderPrefix()}-${process.pid}-${randomBytes(3).toString('hex')}`);
   readonly #children = new Set<ChildProcess>();
   #reaper: ChildProcess | undefined;
   #closing: Promise<void> | undefined;
