@@ -65,10 +65,12 @@ function routeKey({ direction, prefix }: Pick<Crossing, 'direction' | 'prefix'>)
 }
 
 function routeRow(route: Crossing): RouteRow {
-  const { state, source, tag, tagMeaning, attributes, reason } = route;
+  const { state, source, tag, tagMeaning, attributes, actualAttributes, reason } = route;
   const key = routeKey(route);
   const tags = tag === undefined ? [] : [tag, formatTag(tag)];
-  const words = [key, state, source, ...tags, tagMeaning, attributes, reason].join('\n').toLowerCase();
+  const words = [key, state, source, ...tags, tagMeaning, attributes, actualAttributes, reason]
+    .join('\n')
+    .toLowerCase();
   return { key, value: route, words, prefix: parsePrefix(route.prefix) };
 }
 

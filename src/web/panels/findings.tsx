@@ -97,9 +97,9 @@ function Finding({ finding, now }: { finding: RaisedFinding; now: string }): VNo
   );
 }
 
-/** Messages put commands between backticks. */
+/** Messages put commands between double quotes. */
 function WithCode({ text }: { text: string }): VNode {
   return (
-    <>{text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? <kbd key={index}>{part}</kbd> : part))}</>
+    <>{text.split(/"([^"]+)"/).map((part, index) => (index % 2 ? <kbd key={index}>{part}</kbd> : part))}</>
   );
 }

@@ -64,7 +64,7 @@ export function Routes({ rows }: { rows: readonly RouteRow[] }): VNode {
 }
 
 function Route({ route }: { route: Crossing }): VNode {
-  const { prefix, direction, state, source, tag, tagMeaning, attributes, reason } = route;
+  const { prefix, direction, state, source, tag, tagMeaning, attributes, actualAttributes, reason } = route;
   return (
     <tr>
       <th scope="row">
@@ -79,7 +79,10 @@ function Route({ route }: { route: Crossing }): VNode {
         {tag !== undefined && <code title={`${tag} in decimal`}>{formatTag(tag)}</code>}
         {tagMeaning && <small class="muted">{tagMeaning}</small>}
       </td>
-      <td class="prose">{attributes}</td>
+      <td class="prose">
+        {attributes}
+        {actualAttributes && <small class="wrong">now {actualAttributes}</small>}
+      </td>
       <td class="prose muted">{reason}</td>
     </tr>
   );

@@ -52,7 +52,7 @@ describe.skipIf(!CHROMIUM)('the live page in Chromium', { timeout: 60_000 }, () 
     const { page, complaints } = await open(url);
     await verdict(page, 'Compliant');
 
-    const finding = agent.raise({ problem: 'The tag names AS 64999.', mend: 'Enter `set tag 1`.' });
+    const finding = agent.raise({ problem: 'The tag names AS 64999.', mend: 'Enter "set tag 1".' });
     const changed = [route('192.0.2.0/24', { tag: 0xd000fbf5, tagMeaning: 'class D' }), route('9.0.0.0/8')];
     agent.emit({ type: 'routes', changed, removed: [] });
     for (const seconds of [0.06, 0.064, 0.2])
@@ -77,11 +77,17 @@ describe.skipIf(!CHROMIUM)('the live page in Chromium', { timeout: 60_000 }, () 
   });
 
   it('shows markup from the router as text', async () => {
-    const markup = '<img class="markup" src="x"><b>bold</b>';
+    const markup = '<img class=markup src=x><b>bold</b>';
     const { url, agent } = await serve({}, new FakeAgent(), start);
-    agent.raise({ problem: markup, mend: `\`${markup}\``, expected: markup, actual: markup });
+    agent.raise({ problem: markup, mend: `"${markup}"`, expected: markup, actual: markup });
     agent.crossings = [
-      route('9.0.0.0/8', { source: markup, tagMeaning: markup, attributes: markup, reason: markup }),
+      route('9.0.0.0/8', {
+        source: markup,
+        tagMeaning: markup,
+        attributes: markup,
+        actualAttributes: markup,
+        reason: markup,
+      }),
     ];
     const source = { source: 'bmp', up: false, detail: markup, events: 0, decodeErrors: 0 };
     agent.update({ frrVersion: markup, sources: [source] });
@@ -97,7 +103,7 @@ describe.skipIf(!CHROMIUM)('the live page in Chromium', { timeout: 60_000 }, () 
       error: markup,
     });
     await panel(page, 'Latest writes').waitFor();
-    expect((await page.locator('main').innerText()).split(markup)).toHaveLength(1 + 11);
+    expect((await page.locator('main').innerText()).split(markup)).toHaveLength(1 + 12);
     expect(await page.locator('.markup, b').count()).toBe(0);
     expect(complaints).toEqual([]);
   });
