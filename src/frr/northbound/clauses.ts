@@ -1,0 +1,132 @@
+import { isIPv4, isIPv6 } from 'node:net';
+import type { FrrVersion } from '../version.js';
+import { NorthboundRejected } from './errors.js';
+import { communitySwitches } from './releases.js';
+
+/** A leaf's path below its route-map entry, and its value. */
+export type Leaf = readonly [path: string, value: string];
+
+/** A clause of one argument, and where FRR's YANG models keep that argument. */
+interface Form {
+  readonly words: string;
+  readonly path: string;
+  readonly accepts: (argument: string) => boolean;
+}
+
+const CORE = 'frr-route-map';
+const BGP = 'frr-bgp-route-map';
+const OSPF = 'frr-ospf-route-map';
+const COMMUNITY_LIST = 'comm-list-name';
+
+/** FRR 10.3 leaves the module out of an identity where it is the leaf's own; 8.4 names it. */
+function identity(name: string): string {
+  return name.includes(':') ? name : `${CORE}:${name}`;
+}
+
+export function matchPath(condition: string): string {
+  return `match-condition[condition='${identity(condition)}']/rmap-match-condition`;
+}
+
+export function setPath(action: string): string {
+  return `set-action[action='${identity(action)}']/rmap-set-action`;
+}
+
+function qualified(module: string, leaf: string): string {
+  return module === CORE ? leaf : `${module}:${leaf}`;
+}
+
+function match(words: string, module: string, kind: string, leaf: string, accepts: Form['accepts']): Form {
+  const path = `${matchPath(`${module}:${kind}`)}/${qualified(module, leaf)}`;
+  return { words: `match ${words}`, path, accepts };
+}
+
+function set(words: string, module: string, kind: string, leaf: string, accepts: Form['accepts']): Form {
+  const path = `${setPath(`${module}:${kind}`)}/${qualified(module, leaf)}`;
+  return { words: `set ${words}`, path, accepts };
+}
+
+function matchCommunity(words: string): Form {
+  return match(words, BGP, `match-${words}`, `comm-list/${COMMUNITY_LIST}`, word);
+}
+
+function like(pattern: RegExp): Form['accepts'] {
+  return (argument) => pattern.test(argument);
+}
+
+// The models type several of these as strings, which FRR parses only after it has committed them.
+const word = like(/^[!-~]+$/);
+const origin = like(/^(igp|egp|incomplete)$/);
+const communities = like(/^(no-advertise|no-export additive)$/);
+const uint32 = (text: string): boolean => /^(0|[1-9]\d*)$/.test(text) && Number(text) <= 0xffffffff;
+const positive = (text: string): boolean => uint32(text) && text !== '0';
+const interfaceName = (text: string): boolean => word(text) && !isIPv4(text) && !isIPv6(text);
+
+const MATCH_TAG = match('tag', CORE, 'match-tag', 'tag', positive);
+const UNTAGGED = 'match tag untagged';
+
+const FORMS: readonly Form[] = [
+  match('ip address prefix-list', CORE, 'ipv4-prefix-list', 'list-name', word),
+  MATCH_TAG,
+  match('interface', CORE, 'interface', 'interface', word),
+  match('peer', BGP, 'peer', 'peer-ipv4-address', isIPv4),
+  match('peer', BGP, 'peer', 'peer-ipv6-address', isIPv6),
+  match('peer', BGP, 'peer', 'peer-interface', interfaceName),
+  match('as-path', BGP, 'as-path-list', 'list-name', word),
+  match('origin', BGP, 'match-origin', 'origin', origin),
+  matchCommunity('community'),
+  matchCommunity('large-community'),
+  matchCommunity('extcommunity'),
+  match('ip next-hop address', BGP, 'ipv4-nexthop', 'ipv4-address', isIPv4),
+  set('metric', CORE, 'set-metric', 'value', uint32),
+  set('tag', CORE, 'set-tag', 'tag', positive),
+  set('metric-type', OSPF, 'metric-type', 'metric-type', like(/^type-[12]$/)),
+  set('origin', BGP, 'set-origin', 'origin', origin),
+  set('as-path prepend', BGP, 'as-path-prepend', 'prepend-as-path', (path) =>
+    path.split(' ').every(positive),
+  ),
+  set('weight', BGP, 'weight', 'weight', uint32),
+  set('local-preference', BGP, 'set-local-preference', 'local-pref', uint32),
+  set('community', BGP, 'set-community', 'community-string', communities),
+  { words: 'call', path: 'call', accepts: word },
+  { words: 'on-match', path: 'exit-policy', accepts: like(/^next$/) },
+];
+
+export function leavesOfClause(clause: string, version: FrrVersion): Leaf[] {
+  const leaf = argumentOf(clause);
+  const switches = leaf[0].endsWith(COMMUNITY_LIST) ? communitySwitches(version) : [];
+  return [leaf, ...switches.map((name): Leaf => [`${leaf[0]}-${name}`, 'false'])];
+}
+
+function argumentOf(clause: string): Leaf {
+  if (clause === UNTAGGED) return [MATCH_TAG.path, '0'];
+  for (const { words, path, accepts } of FORMS) {
+    const argument = clause.slice(words.length + 1);
+    if (clause.startsWith(`${words} `) && accepts(argument)) return [path, argument];
+  }
+  throw new NorthboundRejected(`the clause ${JSON.stringify(clause)} cannot be sent through gRPC`);
+}
+
+/** A clause of `after` that replaces another form of itself, as `match peer eth0` does `match peer ::1`. */
+export function changedForm(before: readonly string[], after: readonly string[]): string | undefined {
+  const pathOf = (clause: string): string => /^unknown (\S+)/.exec(clause)?.[1] ?? argumentOf(clause)[0];
+  const old = before.map(pathOf);
+  return after.find((clause) => {
+    const path = pathOf(clause);
+    const [node] = path.split('/');
+    return !old.includes(path) && old.some((other) => other.startsWith(`${node ?? ''}/`));
+  });
+}
+
+export function clausesOfLeaves(leaves: readonly Leaf[]): string[] {
+  return leaves.filter((leaf) => !isSwitchedOff(leaf)).map(clauseOfLeaf);
+}
+
+function isSwitchedOff([path, value]: Leaf): boolean {
+  return value === 'false' && /\/comm-list-name-(exact-match|any)$/.test(path);
+}
+
+function clauseOfLeaf([path, value]: Leaf): string {
+  if (path === MATCH_TAG.path && value === '0') return UNTAGGED;
+  const form = FORMS.find((candidate) => candidate.path === path && candidate.accepts(value));
+  return form ? `${form.words} ${value}` : `unknown ${path} ${JSON.stringify(value)}`;
+}

@@ -1,0 +1,114 @@
+import type { Prefix } from '../../net/prefix.js';
+import type { Endpoint } from '../../policy/types.js';
+import type { FilterObjects, ObjectEdit } from '../objects.js';
+import { Channel } from './channel.js';
+import { ownObjects, readConfiguration } from './configuration.js';
+import { NorthboundRejected, NorthboundUnavailable } from './errors.js';
+import { canCommit, versionOf } from './releases.js';
+import { canReadRoutes, routePath, selectedRoute, type SelectedRoute } from './route.js';
+import { commitChanges, type Configure } from './transaction.js';
+import { Turns } from './turns.js';
+
+export { NorthboundRejected, NorthboundUnavailable } from './errors.js';
+export { canReadRoutes } from './route.js';
+
+export interface NorthboundOptions {
+  /** Without it, a commit can revert an operator's edit of the same instant: see transaction.ts. */
+  readonly configure?: Configure;
+  readonly readDeadlineMs?: number;
+  readonly commitDeadlineMs?: number;
+}
+
+export interface Capabilities {
+  readonly version: string;
+  readonly modules: string[];
+}
+
+const READ_DEADLINE_MS = 10_000;
+/** FRR 8.4 validates prefix-lists slowly: ten thousand entries take about ten seconds. */
+const COMMIT_DEADLINE_MS = 120_000;
+
+/** One daemon's northbound gRPC service. */
+export class NorthboundClient {
+  private readonly channel: Channel;
+  private readonly turns = new Turns();
+  private closed = false;
+
+  constructor(
+    endpoint: Endpoint,
+    private readonly options: NorthboundOptions = {},
+  ) {
+    this.channel = new Channel(endpoint);
+  }
+
+  capabilities(): Promise<Capabilities> {
+    return this.read('reading capabilities', () => this.askCapabilities());
+  }
+
+  /** asbrd's own route-maps and IPv4 prefix-lists. */
+  readObjects(): Promise<FilterObjects> {
+    return this.read('reading the configuration', async () =>
+      ownObjects(await readConfiguration(this.channel)),
+    );
+  }
+
+  /** Applies all of the edits or none. */
+  async commit(edits: readonly ObjectEdit[]): Promise<void> {
+    if (edits.length === 0) return;
+    const { configure, commitDeadlineMs = COMMIT_DEADLINE_MS } = this.options;
+    await this.take('commit', commitDeadlineMs, async (late) => {
+      const version = versionOf((await this.askCapabilities()).version);
+      if (!canCommit(version)) {
+        throw new NorthboundUnavailable(
+          `writing through gRPC is not known to be safe on FRR ${version.text}`,
+        );
+      }
+      await commitChanges({ channel: this.channel, configure, edits, version, late });
+    });
+  }
+
+  /** zebra's selected route to exactly this prefix. */
+  readRoute(prefix: Prefix): Promise<SelectedRoute | undefined> {
+    return this.read(`reading ${prefix.text}`, async () => {
+      // Asked every time, since another release may have taken the daemon's place.
+      const { version, modules } = await this.askCapabilities();
+      if (!canReadRoutes(versionOf(version))) {
+        throw new NorthboundRejected(
+          `reading a route through gRPC is not known to be safe on FRR ${version}`,
+        );
+      }
+      if (!modules.includes('frr-zebra')) throw new NorthboundRejected('this gRPC endpoint is not zebra');
+      const json = await this.channel.get('STATE', routePath(prefix));
+      return json === undefined ? undefined : selectedRoute(json);
+    });
+  }
+
+  /** Await this before the process exits: a call that is cut off stops the daemon's gRPC server. */
+  idle(): Promise<void> {
+    return this.turns.idle();
+  }
+
+  /** Lets the operations under way finish first. */
+  close(): void {
+    this.closed = true;
+    void this.idle().then(() => this.channel.close());
+  }
+
+  private async askCapabilities(): Promise<Capabilities> {
+    const { version, modules } = await this.channel.call('GetCapabilities', {});
+    return { version, modules: modules.map(({ name }) => name) };
+  }
+
+  private read<T>(what: string, operation: () => Promise<T>): Promise<T> {
+    return this.take(what, this.options.readDeadlineMs ?? READ_DEADLINE_MS, operation);
+  }
+
+  private take<T>(
+    what: string,
+    deadlineMs: number,
+    operation: (late: AbortSignal) => Promise<T>,
+  ): Promise<T> {
+    if (this.closed) return Promise.reject(new NorthboundUnavailable(`${what}: the client is closed`));
+    return this.turns.take(what, deadlineMs, operation);
+  }
+}
