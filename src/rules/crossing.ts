@@ -24,5 +24,7 @@ export interface Crossing {
   readonly tagMeaning?: string;
   /** What it crosses with: ORIGIN, path and MED, or cost and type. */
   readonly attributes?: string;
+  /** What it crosses with now, where that differs. */
+  readonly actualAttributes?: string;
   readonly reason: string;
 }

@@ -1,3 +1,5 @@
+import type { Profile } from '../policy/types.js';
+
 export type Severity = 'error' | 'warning';
 
 interface RuleInfo {
@@ -43,8 +45,8 @@ export interface Violation {
   readonly mend: string;
   readonly expected?: string;
   readonly actual?: string;
-  /** OSPF's LSA pacing may be the cause, so it takes longer to count. */
-  readonly paced?: boolean;
+  /** OSPF's timers may be the cause: this router's own, or those of flooding from another. */
+  readonly pacing?: 'local' | 'flooded';
 }
 
 /** The public form, as `check --json` and the API give it. */
@@ -64,7 +66,7 @@ export function violationId({ rule, prefix, subject }: Violation): string {
   return [rule, prefix, subject].filter((part) => part !== undefined).join(' ');
 }
 
-export function toFinding(violation: Violation, profile: 'rfc1745' | 'rfc1364'): Finding {
+export function toFinding(violation: Violation, profile: Profile): Finding {
   const { rule, prefix, problem, mend, expected, actual } = violation;
   const { severity, section } = RULES[rule];
   const rfc = `RFC ${profile.slice('rfc'.length)} section ${section}`;

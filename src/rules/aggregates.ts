@@ -1,0 +1,86 @@
+import { contains, type Prefix } from '../net/prefix.js';
+import type { Context } from './context.js';
+import type { Crossing } from './crossing.js';
+import { auditAttributes, staleExport } from './export-audit.js';
+import { aggregateOf, describeAttributes, worstOrigin, type ExportAttributes } from './export.js';
+import type { Violation } from './findings.js';
+import type { RouteVerdict } from './route.js';
+import { ownLsa, type PrefixState, type RouterState } from './state.js';
+
+export interface Aggregate {
+  readonly prefix: Prefix;
+  readonly attributes: ExportAttributes;
+  readonly components: readonly Prefix[];
+}
+
+/** RFC 1745 section 2.1, item 3: an aggregate lives while OSPF reaches a route inside it. */
+export function liveAggregates(routes: readonly RouteVerdict[]): Aggregate[] {
+  const aggregates = new Map<string, Aggregate & { components: Prefix[] }>();
+  for (const { state, exported } of routes) {
+    // bgpd builds an aggregate from redistributed routes, and zebra hands it only the ones it selected.
+    if (exported?.kind !== 'component' || (state.rib && state.rib.protocol !== 'ospf')) continue;
+    const known = aggregates.get(exported.aggregate.text);
+    const origin = worstOrigin([exported.attributes.origin, known?.attributes.origin ?? 'igp']);
+    const med = Math.min(exported.attributes.med, known?.attributes.med ?? Infinity);
+    const components = known?.components ?? [];
+    components.push(state.prefix);
+    aggregates.set(exported.aggregate.text, {
+      prefix: exported.aggregate,
+      attributes: { origin, med, asPath: [] },
+      components,
+    });
+  }
+  return [...aggregates.values()];
+}
+
+export function judgeAggregate(
+  { facts }: Context,
+  state: RouterState,
+  aggregate: Aggregate,
+): { violations: Violation[]; crossing: Crossing } {
+  const prefix = aggregate.prefix.text;
+  const path = state.prefixes
+    .get(prefix)
+    ?.paths.find(({ source }) => source === 'aggregate' || source === 'network');
+  const missing: Violation = {
+    rule: 'export-missing',
+    prefix,
+    problem: `OSPF reaches a route inside the aggregate ${prefix}, but bgpd does not originate it.`,
+    mend: 'Run asbrd in enforce mode, which adds the "aggregate-address".',
+    expected: 'exported',
+    actual: 'absent',
+    pacing: 'local',
+  };
+  const violations = path ? auditAttributes(prefix, path, aggregate.attributes, facts) : [missing];
+  const crossing: Crossing = {
+    direction: 'export',
+    prefix,
+    state: path ? 'active' : 'pending',
+    source: 'aggregate',
+    attributes: describeAttributes(aggregate.attributes, facts.localAs),
+    actualAttributes: path && violations[0]?.actual,
+    reason: `OSPF reaches ${aggregate.components.length} of its routes`,
+  };
+  return { violations, crossing };
+}
+
+/** The same item, for what bgpd originates without `redistribute`: it stays when OSPF has lost all inside it. */
+export function auditOriginated({ policy, facts }: Context, routes: readonly RouteVerdict[]): Violation[] {
+  const inOspf = (state: PrefixState): boolean =>
+    state.ospf !== undefined || (state.rib?.protocol !== 'bgp' && ownLsa(state, facts) !== undefined);
+  const isOspfAggregate = (prefix: Prefix): boolean =>
+    policy.export.rules.some(
+      (rule) =>
+        aggregateOf(rule, prefix)?.text === prefix.text &&
+        (contains(rule.range.prefix, prefix) || contains(prefix, rule.range.prefix)),
+    );
+
+  return routes.flatMap(({ state, originated }): Violation[] => {
+    const { prefix } = state;
+    if (!originated || inOspf(state) || (originated === 'aggregate' && !isOspfAggregate(prefix))) return [];
+    if (routes.some((other) => contains(prefix, other.state.prefix) && inOspf(other.state))) return [];
+    const line = `"${originated === 'network' ? 'network' : 'aggregate-address'} ${prefix.text}"`;
+    const mend = `Remove ${line} and let an export rule with "aggregate: true" advertise it in enforce mode.`;
+    return [staleExport(prefix.text, line, mend)];
+  });
+}

@@ -1,0 +1,72 @@
+import { matchesAsPath } from '../net/as-path.js';
+import { DEFAULT_ROUTE } from '../net/prefix.js';
+import type { DefaultTuple } from '../policy/types.js';
+import type { Context } from './context.js';
+import type { Crossing } from './crossing.js';
+import type { Violation } from './findings.js';
+import { auditMetric, missingImport, outcomeOfLsa } from './import-audit.js';
+import { describeMetric } from './import.js';
+import { bestPath, ownLsa, type RouterState } from './state.js';
+
+export interface DefaultVerdict {
+  /** The tuples that match, the winner first. */
+  readonly tuples: readonly DefaultTuple[];
+  readonly violations: readonly Violation[];
+  readonly crossings: readonly Crossing[];
+}
+
+const ENFORCE = 'Run asbrd in enforce mode, or mend "default-information originate".';
+
+/** Only an eBGP route counts. With iBGP ones, two borders would keep each other's default alive. */
+function matches(tuple: DefaultTuple, state: RouterState): boolean {
+  const trigger = state.prefixes.get(tuple.prefix.text);
+  const path = trigger && bestPath(trigger);
+  return (
+    path?.source === 'ebgp' && (tuple.asPath === undefined || matchesAsPath(tuple.asPath, path.asPathText))
+  );
+}
+
+/** RFC 1745 section 2.2, item 4. */
+export function judgeDefault({ policy, hasPolicy, facts }: Context, state: RouterState): DefaultVerdict {
+  const tuples = policy.import.default
+    .filter((tuple) => matches(tuple, state))
+    .sort((a, b) => a.cost - b.cost);
+  const [winner] = tuples;
+  const prefix = DEFAULT_ROUTE.text;
+  const own = state.prefixes.get(prefix);
+  const lsa = own && ownLsa(own, facts);
+  const actual = lsa && describeMetric(outcomeOfLsa(lsa));
+  const route = { direction: 'import', prefix, source: 'default' } as const;
+
+  if (winner) {
+    const attributes = describeMetric(winner);
+    const crossing: Crossing = {
+      ...route,
+      state: lsa ? 'active' : 'pending',
+      attributes,
+      actualAttributes: actual === attributes ? undefined : actual,
+      reason: `the import.default tuple for ${winner.prefix.text} matches`,
+    };
+    const violations = lsa
+      ? auditMetric(prefix, lsa, winner, ENFORCE)
+      : [missingImport(prefix, 'ospfd originates no default', ENFORCE)];
+    return { tuples, violations, crossings: [crossing] };
+  }
+  if (!lsa || !hasPolicy) return { tuples, violations: [], crossings: [] };
+
+  const violation: Violation = {
+    rule: 'default-unconfigured',
+    prefix,
+    problem:
+      'This router originates a default route into OSPF, and no import.default tuple matches a BGP route.',
+    mend: 'Add a tuple that names the upstream route which the default stands for, or remove "default-information originate".',
+    expected: 'no default',
+    actual,
+  };
+  const reason = 'no import.default tuple matches';
+  return {
+    tuples,
+    violations: [violation],
+    crossings: [{ ...route, state: 'leaked', actualAttributes: actual, reason }],
+  };
+}

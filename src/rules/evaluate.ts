@@ -1,0 +1,114 @@
+import type { Prefix } from '../net/prefix.js';
+import { DEFAULT_POLICY } from '../policy/parse.js';
+import type { DefaultTuple, Policy } from '../policy/types.js';
+import { auditOriginated, judgeAggregate, liveAggregates, type Aggregate } from './aggregates.js';
+import type { Context } from './context.js';
+import type { Crossing } from './crossing.js';
+import { judgeDefault } from './default-route.js';
+import type { Steering } from './exits.js';
+import { grantExports, type ExportGrants } from './export-grants.js';
+import type { Violation } from './findings.js';
+import { auditRouterId } from './identity.js';
+import { checkImportLimit, type Admission } from './import-limit.js';
+import type { ImportOutcome } from './import.js';
+import { auditRedistribution } from './redistribution.js';
+import { judgeRoute, type RouteVerdict } from './route.js';
+import { ownLsa, type PrefixState, type RouterFacts, type RouterState } from './state.js';
+
+/** What the router should be set up to do, in no daemon's syntax. */
+export interface Desired {
+  readonly policy: Policy;
+  readonly facts: RouterFacts;
+  readonly exports: ExportGrants;
+  readonly aggregates: readonly Aggregate[];
+  readonly steering: readonly { readonly prefix: Prefix; readonly steering: Steering }[];
+  /** Set while the import limit is exceeded: only these may cross. */
+  readonly admittedImports?: readonly Admission[];
+  /** The tuples that call for a default route, the winner first. */
+  readonly defaults: readonly DefaultTuple[];
+  /** The BGP routes in OSPF now: the tag that zebra holds for each, and its outcome if it is permitted. */
+  readonly imported: readonly { readonly ribTag: number; readonly outcome?: ImportOutcome }[];
+}
+
+export interface Verdict {
+  readonly desired: Desired;
+  /** As the router stands this instant; convergence in progress is among them. */
+  readonly violations: readonly Violation[];
+  readonly crossings: readonly Crossing[];
+  /** When the verdict changes by time alone. */
+  readonly validUntil: number;
+}
+
+// States are immutable, so one changed route among thousands costs one judgement.
+const judged = new WeakMap<PrefixState, { readonly context: Context; readonly verdict: RouteVerdict }>();
+
+function heldUntil({ exported }: RouteVerdict): number {
+  return exported?.kind === 'held' ? exported.until : Infinity;
+}
+
+function judgeOnce(context: Context, state: PrefixState, now: number): RouteVerdict {
+  const known = judged.get(state);
+  const sameInputs = known?.context.policy === context.policy && known.context.facts === context.facts;
+  if (sameInputs && known.context.hasPolicy === context.hasPolicy && now < heldUntil(known.verdict))
+    return known.verdict;
+  const verdict = judgeRoute(context, state, now);
+  judged.set(state, { context, verdict });
+  return verdict;
+}
+
+/** The whole of both RFCs as one function. With no policy, only the rules that need none apply. `now` never goes back. */
+export function evaluate(given: Policy | undefined, state: RouterState, now: number): Verdict {
+  const { facts } = state;
+  const policy = given ?? DEFAULT_POLICY;
+  const context: Context = { policy, hasPolicy: given !== undefined, facts };
+
+  const routes = Array.from(state.prefixes.values(), (prefix) => judgeOnce(context, prefix, now));
+  const aggregates = liveAggregates(routes);
+  const aggregated = aggregates.map((aggregate) => judgeAggregate(context, state, aggregate));
+  const defaults = judgeDefault(context, state);
+  const limit = checkImportLimit(policy.import.maxRoutes, routes, state.importOverflow);
+
+  const violations = [...auditRouterId(facts), ...auditRedistribution(facts), ...defaults.violations];
+  const crossings = [...defaults.crossings];
+  const steering: Desired['steering'][number][] = [];
+  const imported: Desired['imported'][number][] = [];
+  const aggregatePrefixes = new Set(aggregates.map(({ prefix }) => prefix.text));
+  let validUntil = Infinity;
+  for (const route of routes) {
+    const { prefix, rib } = route.state;
+    for (const violation of route.violations) {
+      if (!limit || violation.rule !== 'import-missing') violations.push(violation);
+    }
+    for (const crossing of route.crossings) {
+      if (crossing.direction === 'import' || !aggregatePrefixes.has(prefix.text)) crossings.push(crossing);
+    }
+    if (route.steering) steering.push({ prefix, steering: route.steering });
+    if (rib?.protocol === 'bgp' && ownLsa(route.state, facts)) {
+      imported.push({
+        ribTag: rib.tag,
+        outcome: route.imported?.kind === 'import' ? route.imported.outcome : undefined,
+      });
+    }
+    validUntil = Math.min(validUntil, heldUntil(route));
+  }
+
+  return {
+    desired: {
+      policy,
+      facts,
+      exports: grantExports(context, routes),
+      aggregates,
+      steering,
+      admittedImports: limit?.admitted,
+      defaults: defaults.tuples,
+      imported,
+    },
+    violations: violations.concat(
+      aggregated.flatMap((aggregate) => aggregate.violations),
+      auditOriginated(context, routes),
+      limit?.violation ?? [],
+    ),
+    crossings: crossings.concat(aggregated.map((aggregate) => aggregate.crossing)),
+    validUntil,
+  };
+}

@@ -1,0 +1,108 @@
+import { exactly, inRange, isExact, rangesOverlap, type Prefix, type PrefixRange } from '../net/prefix.js';
+import type { ExportRule } from '../policy/types.js';
+import type { Context } from './context.js';
+import {
+  acceptsTag,
+  attributesOfTag,
+  holdDownOf,
+  localAses,
+  medOf,
+  type ExportAttributes,
+} from './export.js';
+import type { RouteVerdict } from './route.js';
+
+// bgpd sees a route's prefix and tag, and neither its type nor its age. Where those two are enough
+// to decide, a whole range is granted and new routes need no help from us. The rest are listed.
+
+/** Any route with this tag in this range may cross. */
+export interface RangeGrant {
+  readonly tag: number;
+  readonly attributes: ExportAttributes;
+  readonly range: PrefixRange;
+  readonly except: readonly PrefixRange[];
+}
+
+/** These prefixes may cross while they have this tag, which is 0 for internal routes. */
+export interface ListedGrant {
+  readonly tag: number;
+  readonly attributes: ExportAttributes;
+  readonly prefixes: Prefix[];
+}
+
+export interface ExportGrants {
+  readonly ranges: readonly RangeGrant[];
+  readonly listed: readonly ListedGrant[];
+  /** The ranges that the policy grants to a tag, whether or not a route has it now. */
+  rangesFor(tag: number): RangeGrant[];
+}
+
+/** Beyond this a range's prefix-list would be slow to commit, and listing is the better choice. */
+const MAX_EXCEPTIONS = 20;
+
+function rangeGrant(
+  context: Context,
+  rule: ExportRule,
+  tag: number,
+  special: readonly Prefix[],
+): RangeGrant | undefined {
+  const { policy, facts } = context;
+  const anyExternal = rule.from.includes('e1') && rule.from.includes('e2');
+  if (tag === 0 || !anyExternal || isExact(rule.range) || rule.aggregate || holdDownOf(rule, policy) > 0)
+    return undefined;
+  const path = attributesOfTag(tag, policy.profile, localAses(facts));
+  if (!path || !acceptsTag(rule, tag)) return undefined;
+
+  const range = { ...rule.range, ge: Math.max(rule.range.ge, 1) };
+  const earlier = policy.export.rules
+    .slice(0, policy.export.rules.indexOf(rule))
+    .filter((other) => rangesOverlap(other.range, range))
+    .filter((other) => other.from.some((source) => source !== 'internal') && acceptsTag(other, tag));
+  const except = [
+    ...earlier.map((other) => other.range),
+    ...special.filter((prefix) => inRange(range, prefix)).map(exactly),
+  ];
+  if (except.length > MAX_EXCEPTIONS) return undefined;
+  return { tag, attributes: { ...path, med: medOf(rule, policy.profile) }, range, except };
+}
+
+/** A route whose fate does not follow from its prefix and tag. */
+function isSpecial({ exported }: RouteVerdict): boolean {
+  return (
+    exported?.kind === 'withheld' ||
+    exported?.kind === 'yielded' ||
+    (exported?.kind === 'export' && exported.merged)
+  );
+}
+
+export function grantExports(context: Context, routes: readonly RouteVerdict[]): ExportGrants {
+  const special = routes.filter(isSpecial).map(({ state }) => state.prefix);
+  const byRule = new Map<ExportRule, Map<number, RangeGrant | undefined>>();
+  const grantFor = (rule: ExportRule, tag: number): RangeGrant | undefined => {
+    const byTag = byRule.get(rule) ?? new Map<number, RangeGrant | undefined>();
+    if (!byTag.has(tag)) byRule.set(rule, byTag.set(tag, rangeGrant(context, rule, tag, special)));
+    return byTag.get(tag);
+  };
+
+  const ranges = new Set<RangeGrant>();
+  const listed = new Map<string, ListedGrant>();
+  for (const { state, exported } of routes) {
+    // A network that this router is attached to is never zebra's OSPF route, so bgpd never sees it.
+    if (exported?.kind !== 'export' || !state.ospf?.nextHops.length) continue;
+    const { tag } = state.ospf;
+    const range = exported.rule && grantFor(exported.rule, tag);
+    if (range && !range.except.some((exception) => inRange(exception, state.prefix))) {
+      ranges.add(range);
+      continue;
+    }
+    const { attributes } = exported;
+    const key = `${tag} ${attributes.origin} ${attributes.med} ${attributes.asPath.join()}`;
+    const grant = listed.get(key) ?? { tag, attributes, prefixes: [] };
+    grant.prefixes.push(state.prefix);
+    listed.set(key, grant);
+  }
+  return {
+    ranges: [...ranges],
+    listed: [...listed.values()],
+    rangesFor: (tag) => context.policy.export.rules.flatMap((rule) => grantFor(rule, tag) ?? []),
+  };
+}

@@ -1,0 +1,182 @@
+import { classfulNetwork, isExact, type Prefix } from '../net/prefix.js';
+import type { ExportRule, Policy, Profile, RouteSource } from '../policy/types.js';
+import { mergePaths, samePath } from './as-paths.js';
+import { firstMatch } from './first-match.js';
+import { isExternal, type Origin, type OspfRoute, type PrefixState, type RouterFacts } from './state.js';
+import { classOf, matchesTag, MAX_TAG_AS, tagDefect } from './tag.js';
+
+export interface PathAttributes {
+  readonly origin: Origin;
+  /** What follows the local AS at an eBGP neighbour. */
+  readonly asPath: readonly number[];
+}
+
+export interface ExportAttributes extends PathAttributes {
+  readonly med: number;
+}
+
+export type ExportDecision =
+  /** The tag rules it out, whatever the policy says. */
+  | { readonly kind: 'forbidden'; readonly reason: string }
+  | { readonly kind: 'unconfigured' }
+  /** Its equal-cost exits cannot be stood for by one path. */
+  | { readonly kind: 'withheld'; readonly reason: string }
+  /** Another border's BGP route, which this router also hears first hand. */
+  | { readonly kind: 'yielded' }
+  | { readonly kind: 'held'; readonly until: number; readonly holdDownMs: number }
+  | { readonly kind: 'component'; readonly aggregate: Prefix; readonly attributes: ExportAttributes }
+  | {
+      readonly kind: 'export';
+      /** Unset when `export.internal` admits it. */
+      readonly rule?: ExportRule;
+      readonly attributes: ExportAttributes;
+      /** The attributes come from several exits' tags. */
+      readonly merged: boolean;
+    };
+
+const INTERNAL: PathAttributes = { origin: 'igp', asPath: [] };
+const ORIGIN_RANK: readonly Origin[] = ['igp', 'egp', 'incomplete'];
+
+export function localAses(facts: RouterFacts): number[] {
+  return [facts.localAs, facts.confederationId ?? facts.localAs];
+}
+
+/** RFC 1745 section 4: the attributes that a tag stands for, or nothing if it must not be exported. */
+export function attributesOfTag(
+  tag: number,
+  profile: Profile,
+  ownAses: readonly number[],
+): PathAttributes | undefined {
+  if (tagDefect(tag, ownAses)) return undefined;
+  const nextAs = tag & MAX_TAG_AS;
+  switch (classOf(tag)) {
+    case 'manual': // 4.2
+      return { origin: profile === 'rfc1364' ? 'incomplete' : 'egp', asPath: [] };
+    case '8': // 4.3.1
+      return { origin: 'egp', asPath: [] };
+    case '9': // 4.3.2
+      return { origin: 'egp', asPath: [nextAs] };
+    case 'C': // 4.3.4
+      return { origin: 'igp', asPath: [] };
+    case 'D': // 4.3.5
+      return { origin: 'igp', asPath: [nextAs] };
+    case 'A': // 4.3.3: the path was truncated
+    case 'E': // 4.3.6: the path travels by iBGP
+    case 'B': // 4.4: reserved
+    case 'F':
+      return undefined;
+  }
+}
+
+export function attributesOfRoute(
+  route: OspfRoute,
+  profile: Profile,
+  facts: RouterFacts,
+): PathAttributes | undefined {
+  return isExternal(route) ? attributesOfTag(route.tag, profile, localAses(facts)) : INTERNAL;
+}
+
+/** Section 2.1, item 4. FRR cannot omit the MED of a redistributed route; RFC 4271 ranks 0 the same. */
+export function medOf(rule: ExportRule | undefined, profile: Profile): number {
+  return rule?.med ?? (profile === 'rfc1364' ? 1 : 0);
+}
+
+export function holdDownOf(rule: ExportRule | undefined, policy: Policy): number {
+  return rule?.holdDownMs ?? policy.export.holdDownMs;
+}
+
+/** RFC 4271 section 9.2.2.2: what stands for several routes takes the least certain ORIGIN. */
+export function worstOrigin(origins: readonly Origin[]): Origin {
+  return ORIGIN_RANK.findLast((origin) => origins.includes(origin)) ?? 'igp';
+}
+
+export function sourceOf(route: OspfRoute): RouteSource {
+  return route.type === 'e1' || route.type === 'e2' ? route.type : 'internal';
+}
+
+export function acceptsTag(rule: ExportRule, tag: number): boolean {
+  return !rule.tag || matchesTag(rule.tag, tag);
+}
+
+/** Section 2.1, item 1. Only a rule for exactly 0.0.0.0/0 admits a default route. */
+export function exportRuleFor(policy: Policy, prefix: Prefix, route: OspfRoute): ExportRule | undefined {
+  return firstMatch(
+    policy.export.rules,
+    prefix,
+    (rule) =>
+      rule.from.includes(sourceOf(route)) &&
+      (isExternal(route) ? acceptsTag(rule, route.tag) : !rule.tag) &&
+      (prefix.length > 0 || isExact(rule.range)),
+  );
+}
+
+export function forbiddenBecause(tag: number, facts: RouterFacts): string {
+  const defect = tagDefect(tag, localAses(facts));
+  if (defect) return `its tag is invalid: ${defect}`;
+  return classOf(tag) === 'A'
+    ? 'its class A tag says that the AS path was truncated'
+    : 'its class E tag says that the AS path travels by iBGP';
+}
+
+export function aggregateOf(rule: ExportRule | undefined, prefix: Prefix): Prefix | undefined {
+  if (!rule?.aggregate) return undefined;
+  return rule.aggregate === 'classful' ? classfulNetwork(prefix) : rule.range.prefix;
+}
+
+/** Section 3, where the paths of equal-cost exits come from their tags. A string says why none will do. */
+function acrossExits(
+  own: PathAttributes,
+  route: OspfRoute,
+  policy: Policy,
+  facts: RouterFacts,
+): PathAttributes | string {
+  const all = route.exits.map((exit) => attributesOfTag(exit.tag, policy.profile, localAses(facts)));
+  const known = all.filter((attributes) => attributes !== undefined);
+  if (known.length < all.length) return 'one of its equal-cost exits has a tag that forbids export';
+  if (!policy.export.followOspfExit || known.every((exit) => samePath(exit.asPath, own.asPath))) return own;
+  if (policy.export.equalCost === 'withhold') return 'its equal-cost exits have different AS paths';
+  return {
+    origin: worstOrigin(known.map((exit) => exit.origin)),
+    asPath: mergePaths(known.map((exit) => exit.asPath)),
+  };
+}
+
+export function decideExport(
+  policy: Policy,
+  facts: RouterFacts,
+  state: PrefixState,
+  route: OspfRoute,
+  now: number,
+): ExportDecision {
+  const own = attributesOfRoute(route, policy.profile, facts);
+  if (!own) return { kind: 'forbidden', reason: forbiddenBecause(route.tag, facts) };
+
+  const rule = exportRuleFor(policy, state.prefix, route);
+  const internal = policy.export.internal && !isExternal(route) && state.prefix.length > 0;
+  if (!rule && !internal) return { kind: 'unconfigured' };
+
+  const path = acrossExits(own, route, policy, facts);
+  if (typeof path === 'string') return { kind: 'withheld', reason: path };
+
+  // A redistributed path outweighs a learned one, so which of the two won would depend on which came first.
+  if (own.asPath.length > 0 && state.paths.some(({ source }) => source === 'ebgp'))
+    return { kind: 'yielded' };
+
+  const holdDownMs = holdDownOf(rule, policy); // Section 2.1, item 5
+  const until = (state.learnedAt ?? -Infinity) + holdDownMs;
+  if (holdDownMs > 0 && now < until) return { kind: 'held', until, holdDownMs };
+
+  const attributes = { ...path, med: medOf(rule, policy.profile) };
+  const aggregate = aggregateOf(rule, state.prefix); // Section 2.1, item 3
+  if (aggregate && aggregate.length < state.prefix.length)
+    return { kind: 'component', aggregate, attributes };
+  return { kind: 'export', rule, attributes, merged: path !== own };
+}
+
+export function describeAttributes(
+  attributes: PathAttributes & { readonly med?: number },
+  localAs: number,
+): string {
+  const med = attributes.med === undefined ? '' : `, MED ${attributes.med}`;
+  return `ORIGIN ${attributes.origin.toUpperCase()}, path ${[localAs, ...attributes.asPath].join(' ')}${med}`;
+}

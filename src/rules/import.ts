@@ -1,0 +1,109 @@
+import type { Prefix } from '../net/prefix.js';
+import type { Domain, ImportPolicy, ImportRule, MetricType } from '../policy/types.js';
+import { firstMatch } from './first-match.js';
+import { hasInternalPeers, peerNamed, type BgpPath, type RibRoute, type RouterFacts } from './state.js';
+import { automaticTag, fitsTag, formatTag, MAX_TAG_AS } from './tag.js';
+
+/** What an imported route's LSA carries. */
+export interface ImportOutcome {
+  readonly tag: number;
+  readonly cost: number;
+  readonly metricType: MetricType;
+}
+
+/** Whether a tag can stand for the whole of a path, and if so with which ORIGIN. */
+export type PathShape = 'one-hop-igp' | 'one-hop-egp' | 'other';
+
+export type ImportDecision =
+  | { readonly kind: 'ibgp' }
+  | { readonly kind: 'unconfigured' }
+  | {
+      readonly kind: 'import';
+      readonly rule: ImportRule;
+      readonly neighborAs: number;
+      readonly outcome: ImportOutcome;
+    };
+
+/** Communities rule out a one-hop shape: another border would export the route without its NO_EXPORT. */
+export function shapeOf(path: BgpPath, neighborAs: number): PathShape {
+  const oneHop = path.asPath.length === 1 && path.asPath[0] === neighborAs && !path.hasAsSet;
+  if (!oneHop || !fitsTag(neighborAs) || path.hasCommunities || path.origin === 'incomplete') return 'other';
+  return path.origin === 'igp' ? 'one-hop-igp' : 'one-hop-egp';
+}
+
+/** RFC 1745 section 4, for a route from BGP. An AS number is never truncated. */
+export function tagForPath(
+  shape: PathShape,
+  neighborAs: number,
+  arbitrary: number,
+  facts: RouterFacts,
+): number {
+  if (shape === 'one-hop-igp') return automaticTag('D', arbitrary, neighborAs); // 4.3.5
+  if (shape === 'one-hop-egp') return automaticTag('9', arbitrary, neighborAs); // 4.3.2
+  const as = neighborAs > MAX_TAG_AS ? 0 : neighborAs;
+  return automaticTag(hasInternalPeers(facts) ? 'E' : 'A', arbitrary, as); // 4.3.6, 4.3.3
+}
+
+/** Section 4.1, for a route from another routing domain. */
+export function tagForDomain(domain: Domain, policy: ImportPolicy): number {
+  if (!policy.automaticTags) return policy.localInfo;
+  if (domain.as === undefined) return automaticTag(domain.complete ? 'C' : '8', domain.arbitrary, 0);
+  return automaticTag(domain.complete ? 'D' : '9', domain.arbitrary, domain.as);
+}
+
+/** ospfd sees only the first next hop of a redistributed route. */
+export function domainOf(domains: readonly Domain[], route: RibRoute): Domain | undefined {
+  return domains.find(
+    (domain) =>
+      domain.protocol === route.protocol &&
+      (domain.interface === undefined || domain.interface === route.interfaces[0]),
+  );
+}
+
+export function outcomeOf(
+  policy: ImportPolicy,
+  rule: ImportRule,
+  shape: PathShape,
+  neighborAs: number,
+  facts: RouterFacts,
+): ImportOutcome {
+  const tag = policy.automaticTags ? tagForPath(shape, neighborAs, rule.arbitrary, facts) : policy.localInfo;
+  return { tag, cost: rule.cost, metricType: rule.metricType };
+}
+
+/** A path that ends in an AS_SET has no origin (RFC 6811 section 2). */
+export function originAsOf(path: BgpPath): number | undefined {
+  return path.asPathText.endsWith('}') ? undefined : path.asPath.at(-1);
+}
+
+/** Section 2.2. */
+export function decideImport(
+  policy: ImportPolicy,
+  facts: RouterFacts,
+  prefix: Prefix,
+  path: BgpPath,
+): ImportDecision {
+  if (path.source === 'ibgp') return { kind: 'ibgp' }; // Item 3
+  const neighborAs = peerNamed(facts, path.peer)?.as;
+  if (path.source !== 'ebgp' || neighborAs === undefined) return { kind: 'unconfigured' };
+  if (prefix.length === 0) return { kind: 'unconfigured' }; // Item 4
+
+  const rule = firstMatch(
+    policy.rules,
+    prefix,
+    (candidate) =>
+      (candidate.neighborAs === undefined || candidate.neighborAs === neighborAs) &&
+      (candidate.originAs === undefined || candidate.originAs === originAsOf(path)),
+  );
+  if (!rule) return { kind: 'unconfigured' }; // Item 1
+  const outcome = outcomeOf(policy, rule, shapeOf(path, neighborAs), neighborAs, facts);
+  return { kind: 'import', rule, neighborAs, outcome };
+}
+
+export function describeMetric({ cost, metricType }: Pick<ImportOutcome, 'cost' | 'metricType'>): string {
+  return `cost ${cost}, type ${metricType}`;
+}
+
+export function describeOutcome(outcome: ImportOutcome): string {
+  return `${describeMetric(outcome)}, tag ${formatTag(outcome.tag)}`;
+}
