@@ -39,3 +39,37 @@ export const OWN_PREFIX = 'ASBRD-';
 export function isOwn(name: string | undefined): boolean {
   return name?.startsWith(OWN_PREFIX) ?? false;
 }
+
+/** The values of a route-map or prefix-list, in the order in which FRR tries them. */
+export function inOrder<T>(bySeq: ReadonlyMap<number, T> | undefined): T[] {
+  return [...(bySeq ?? [])].sort(([a], [b]) => a - b).map(([, value]) => value);
+}
+
+/** Equal for entries that FRR treats alike. */
+export function signatureOf({ action, clauses }: RouteMapEntry): string {
+  return [action, ...clauses.toSorted()].join('\n');
+}
+
+export function calls(map: RouteMap | undefined, callee: string): boolean {
+  return inOrder(map).some(({ clauses }) => clauses.includes(`call ${callee}`));
+}
+
+/** The objects as they stand once FRR has accepted the edits. */
+export function edited<T extends FilterObjects>(objects: T, edits: readonly ObjectEdit[]): T {
+  const routeMaps = new Map(objects.routeMaps);
+  const prefixLists = new Map(objects.prefixLists);
+  const copy = <V>(all: Map<string, ReadonlyMap<number, V>>, name: string): Map<number, V> => {
+    const one = new Map(all.get(name));
+    all.set(name, one);
+    return one;
+  };
+  for (const edit of edits) {
+    if (edit.op === 'put-entry') copy(routeMaps, edit.map).set(edit.seq, edit.entry);
+    else if (edit.op === 'delete-entry') copy(routeMaps, edit.map).delete(edit.seq);
+    else if (edit.op === 'delete-map') routeMaps.delete(edit.map);
+    else if (edit.op === 'put-prefix') copy(prefixLists, edit.list).set(edit.seq, edit.rule);
+    else if (edit.op === 'delete-prefix') copy(prefixLists, edit.list).delete(edit.seq);
+    else prefixLists.delete(edit.list);
+  }
+  return { ...objects, routeMaps, prefixLists };
+}

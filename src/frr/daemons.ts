@@ -1,0 +1,153 @@
+import { readdir } from 'node:fs/promises';
+import type { FrrSettings } from '../policy/types.js';
+import { GrpcLink } from './grpc-link.js';
+import { capabilitiesOf, parseVersion, type Capabilities, type FrrVersion } from './version.js';
+import { VtyClient } from './vty/client.js';
+
+export const CORE_DAEMONS = ['zebra', 'bgpd', 'ospfd'] as const;
+
+/** Daemons that are given copies of every route-map or prefix-list in a saved configuration. */
+const FILTER_DAEMONS = [
+  'mgmtd',
+  'ripd',
+  'ripngd',
+  'isisd',
+  'fabricd',
+  'ospf6d',
+  'eigrpd',
+  'pimd',
+  'pim6d',
+  'babeld',
+  'nhrpd',
+  'ldpd',
+];
+/** Where mgmtd runs with route-maps of its own (FRR 10), it holds these daemons' copies for them. */
+const MGMTD_CLIENTS = ['zebra', 'ripd', 'ripngd'];
+
+export interface Identity {
+  readonly version: FrrVersion;
+  readonly capabilities: Capabilities;
+}
+
+export interface LinkHealth {
+  readonly source: string;
+  readonly up: boolean;
+  readonly detail?: string;
+  readonly events: number;
+  readonly decodeErrors: number;
+}
+
+/** The ways to reach one router's daemons. */
+export class Daemons {
+  readonly #vty = new Map<string, VtyClient>();
+  #grpc: ReadonlyMap<string, GrpcLink> = new Map();
+
+  constructor(private readonly settings: FrrSettings) {
+    this.#link(settings.grpc);
+  }
+
+  async useGrpc(endpoints: FrrSettings['grpc']): Promise<void> {
+    await this.#unlink();
+    this.#link(endpoints);
+  }
+
+  vty(daemon: string): VtyClient {
+    const client = this.#vty.get(daemon) ?? new VtyClient(this.settings.runDir, daemon);
+    this.#vty.set(daemon, client);
+    return client;
+  }
+
+  /** The daemon's gRPC link, if it is up and models route-maps and prefix-lists. */
+  grpcForObjects(daemon: string): GrpcLink | undefined {
+    const link = daemon === 'zebra' ? undefined : this.#grpc.get(daemon);
+    return link?.offers('frr-route-map', 'frr-filter') ? link : undefined;
+  }
+
+  grpc(daemon: string): GrpcLink | undefined {
+    return this.#grpc.get(daemon);
+  }
+
+  async probeGrpc(): Promise<void> {
+    await Promise.all([...this.#grpc.values()].map((link) => link.probe()));
+  }
+
+  /** Changes whenever one of the three may have restarted. */
+  get generation(): number {
+    return CORE_DAEMONS.reduce((sum, daemon) => sum + this.vty(daemon).connections, 0);
+  }
+
+  async identify(): Promise<Identity> {
+    const bgpd = this.vty('bgpd');
+    const [version, commands, bgpdModules, zebraModules] = await allOf([
+      bgpd.show('show version'),
+      bgpd.show('find match.tag|bmp.monitor'),
+      bgpd.show('show modules'),
+      this.vty('zebra').show('show modules'),
+      this.vty('ospfd').show('show version'),
+    ]);
+    return {
+      version: parseVersion(version),
+      capabilities: capabilitiesOf(commands, bgpdModules, zebraModules),
+    };
+  }
+
+  /** The other running daemons that may hold copies of our objects, and those that only mirror mgmtd's. */
+  async bystanders(): Promise<{ holders: string[]; mirrors: string[] }> {
+    const files = await readdir(this.settings.runDir).catch((): string[] => []);
+    const running = FILTER_DAEMONS.filter((daemon) => files.includes(`${daemon}.vty`));
+    const found = running.includes('mgmtd')
+      ? await this.vty('mgmtd')
+          .show('find ^route-map')
+          .catch(() => '')
+      : '';
+    const mirrors = found.includes('route-map') ? MGMTD_CLIENTS : [];
+    return { holders: running.filter((daemon) => !mirrors.includes(daemon)), mirrors };
+  }
+
+  health(): LinkHealth[] {
+    const report = (source: string, link: VtyClient | GrpcLink): LinkHealth => ({
+      source,
+      up: link.trouble === undefined,
+      detail: link.trouble,
+      events: link.calls,
+      decodeErrors: link instanceof VtyClient ? link.decodeErrors : 0,
+    });
+    return [
+      ...CORE_DAEMONS.map((daemon) => report(daemon, this.vty(daemon))),
+      ...[...this.#grpc].map(([daemon, link]) => report(`grpc-${daemon}`, link)),
+    ];
+  }
+
+  async close(): Promise<void> {
+    await this.#unlink();
+    for (const client of this.#vty.values()) client.close();
+  }
+
+  #link(endpoints: FrrSettings['grpc']): void {
+    const configure =
+      (daemon: string) =>
+      async (line: string): Promise<void> => {
+        await Promise.all(
+          ['configure terminal', line, 'end'].map((command) => this.vty(daemon).send(command)),
+        );
+      };
+    this.#grpc = new Map(
+      Object.entries(endpoints).map(([daemon, endpoint]) => [
+        daemon,
+        new GrpcLink(endpoint, configure(daemon)),
+      ]),
+    );
+  }
+
+  async #unlink(): Promise<void> {
+    await Promise.all([...this.#grpc.values()].map((link) => link.close()));
+  }
+}
+
+/** Like `Promise.all`, but it lets every read end before it fails, so that none lands in a later pass. */
+export async function allOf<const T extends readonly Promise<unknown>[]>(
+  reads: T,
+): Promise<{ -readonly [K in keyof T]: Awaited<T[K]> }> {
+  await Promise.allSettled(reads);
+  return Promise.all(reads);
+}

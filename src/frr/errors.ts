@@ -1,0 +1,9 @@
+/** The router's state cannot be told. Never to be taken for an empty state. */
+export class RouterUnknown extends Error {}
+
+/** FRR understood a change and said no. The message holds its own words. */
+export class ChangeRejected extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,111 @@
+import type { Prefix } from '../../net/prefix.js';
+import type { BgpPath, Origin } from '../../rules/state.js';
+import { RouterUnknown } from '../errors.js';
+import { EXIT_WEIGHT, MAX_EXIT_PREPEND } from '../render/names.js';
+import type { VtyClient } from '../vty/client.js';
+
+interface PathJson {
+  aspath?: { string?: string };
+  origin?: string;
+  metric?: number;
+  locPrf?: number;
+  weight?: number;
+  tag?: number;
+  valid?: boolean;
+  removed?: boolean;
+  sourced?: boolean;
+  local?: boolean;
+  aggregated?: boolean;
+  bestpath?: { overall?: boolean };
+  community?: { string?: string };
+  largeCommunity?: object;
+  extendedCommunity?: object;
+  originatorId?: string;
+  advertisedTo?: object;
+  lastUpdate?: { epoch?: number };
+  nexthops?: { ip?: string; afi?: string }[];
+  peer?: { peerId?: string; routerId?: string; interface?: string; type?: string };
+}
+
+interface PrefixJson {
+  advertisedTo?: object;
+  paths?: PathJson[];
+  warning?: string;
+}
+
+export interface BgpEntry {
+  readonly paths: readonly BgpPath[];
+  readonly advertisedTo: readonly string[];
+  /** The tag that zebra gave the redistributed path, if there is one. */
+  readonly redistributedTag?: number;
+  /** bgpd's work queue has yet to act on a redistributed path that came or went. */
+  readonly redistribution: 'absent' | 'queued' | 'selected';
+}
+
+/** Plain, or dotted where the router has `as-notation dot`. */
+export function parseAs(text: string | number): number {
+  const [high = 0, low] = String(text).split('.').map(Number);
+  return low === undefined ? high : high * 65536 + low;
+}
+
+function sourceOf(path: PathJson): BgpPath['source'] {
+  if (path.aggregated) return 'aggregate';
+  if (path.sourced) return path.local ? 'network' : 'redistributed';
+  return path.peer?.type === 'external' ? 'ebgp' : 'ibgp';
+}
+
+function decodePath(path: PathJson): BgpPath {
+  const source = sourceOf(path);
+  const learned = source === 'ebgp' || source === 'ibgp';
+  const asPathText = path.aspath?.string === 'Local' ? '' : (path.aspath?.string ?? '');
+  const ases = (asPathText.replaceAll(/\(.*?\)|\[.*?\]/g, '').match(/[\d.]+/g) ?? []).map(parseAs);
+  const ours = source === 'ibgp' ? (path.weight ?? 0) - EXIT_WEIGHT : 0;
+  const prepended = ases.splice(0, ours <= MAX_EXIT_PREPEND ? ours : 0);
+  const origin = path.origin?.toLowerCase();
+  if (origin !== 'igp' && origin !== 'egp' && origin !== 'incomplete')
+    throw new RouterUnknown('bgpd showed a path with no ORIGIN.');
+  return {
+    source,
+    best: path.bestpath?.overall === true,
+    peer: learned ? (path.peer?.interface ?? path.peer?.peerId) : undefined,
+    speakerId: learned ? (path.originatorId ?? path.peer?.routerId) : undefined,
+    asPath: ases,
+    prepended,
+    hasAsSet: asPathText.includes('{'),
+    asPathText,
+    origin: origin satisfies Origin,
+    med: path.metric,
+    localPreference: path.locPrf ?? 100,
+    nextHop: path.nexthops?.find(({ afi }) => afi === 'ipv4')?.ip,
+    hasCommunities: (path.community ?? path.largeCommunity ?? path.extendedCommunity) !== undefined,
+    noAdvertise: path.community?.string?.includes('no-advertise') ?? false,
+    updatedAt: path.lastUpdate?.epoch ?? 0,
+  };
+}
+
+export function decodeBgpEntry(json: PrefixJson): BgpEntry {
+  const all = json.paths ?? [];
+  const usable = all.filter((path) => path.valid === true && path.removed !== true);
+  const redistributed = all.find((path) => sourceOf(path) === 'redistributed');
+  const live = redistributed !== undefined && usable.includes(redistributed);
+  // With add-path, and on newer versions, the peers are listed under each path.
+  const peers = [json, ...usable].flatMap(({ advertisedTo }) => Object.keys(advertisedTo ?? {}));
+  return {
+    paths: usable.map(decodePath),
+    advertisedTo: [...new Set(peers)],
+    redistributedTag: live ? (redistributed.tag ?? 0) : undefined,
+    redistribution: !redistributed
+      ? 'absent'
+      : live && redistributed.bestpath?.overall
+        ? 'selected'
+        : 'queued',
+  };
+}
+
+export async function readBgpEntry(bgpd: VtyClient, prefix: Prefix): Promise<BgpEntry> {
+  const command = `show bgp ipv4 unicast ${prefix.text} json`;
+  const json: PrefixJson = bgpd.parse(command, (await bgpd.send(command)).text);
+  // A prefix that is not in the table gives {}, with a status that depends on the version.
+  if (json.warning !== undefined) throw new RouterUnknown(`bgpd refused "${command}": ${json.warning}`);
+  return decodeBgpEntry(json);
+}

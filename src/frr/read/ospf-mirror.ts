@@ -1,0 +1,113 @@
+import type { Prefix } from '../../net/prefix.js';
+import type { ExternalLsa, OspfRoute } from '../../rules/state.js';
+import type { VtyClient } from '../vty/client.js';
+import { readExternalLsas, type StoredLsa } from './lsdb.js';
+import { OspfTable, type RouteTableJson, type TableRoute } from './ospf-table.js';
+
+function sameRoute(a: TableRoute, b: TableRoute | undefined): boolean {
+  return (
+    a.type === b?.type &&
+    a.tag === b.tag &&
+    a.cost === b.cost &&
+    a.type2Cost === b.type2Cost &&
+    a.nextHops.join() === b.nextHops.join()
+  );
+}
+
+const contentOf = (stored: readonly StoredLsa[] = []): string => JSON.stringify(stored.map(({ lsa }) => lsa));
+
+/** ospfd's routing table and external LSAs. Each read returns the prefixes that it found changed. */
+export class OspfMirror {
+  #table = new OspfTable({});
+  #tableText = '';
+  readonly #lsas = new Map<string, readonly StoredLsa[]>();
+  readonly #prefixesById = new Map<string, Set<string>>();
+
+  constructor(private readonly ospfd: VtyClient) {}
+
+  get size(): number {
+    return this.#table.routes.size;
+  }
+
+  async readTable(): Promise<Prefix[]> {
+    const command = 'show ip ospf route json';
+    const text = await this.ospfd.show(command);
+    if (text === this.#tableText) return [];
+    const before = this.#table.routes;
+    this.#table = new OspfTable(this.ospfd.parse(command, text) as RouteTableJson);
+    this.#tableText = text;
+    const after = this.#table.routes;
+    // Rival LSAs can trade places with no change to the route itself.
+    const hasRivals = ({ prefix }: TableRoute): boolean => (this.#lsas.get(prefix.text)?.length ?? 0) > 1;
+    return [
+      ...[...after.values()].filter(
+        (route) => !sameRoute(route, before.get(route.prefix.text)) || hasRivals(route),
+      ),
+      ...[...before.values()].filter(({ prefix }) => !after.has(prefix.text)),
+    ].map(({ prefix }) => prefix);
+  }
+
+  /** With Link State IDs, only the LSAs that have one of them. */
+  async readLsas(hasNssa: boolean, ids?: ReadonlySet<string>): Promise<Prefix[]> {
+    const reads = (ids ? [...ids] : [undefined]).map((id) => readExternalLsas(this.ospfd, hasNssa, id));
+    const fresh = new Map<string, StoredLsa[]>();
+    for (const stored of (await Promise.all(reads)).flat()) {
+      fresh.set(stored.prefix.text, [...(fresh.get(stored.prefix.text) ?? []), stored]);
+    }
+    const covered = ids
+      ? [...ids].flatMap((id) => [...(this.#prefixesById.get(id) ?? [])])
+      : this.#lsas.keys();
+    return [...new Set([...covered, ...fresh.keys()])].flatMap((text) => {
+      const before = this.#lsas.get(text) ?? [];
+      const untouched = ids ? before.filter(({ linkStateId }) => !ids.has(linkStateId)) : [];
+      const after = [...untouched, ...(fresh.get(text) ?? [])];
+      after.sort(
+        (a, b) =>
+          a.lsa.advertisingRouter.localeCompare(b.lsa.advertisingRouter) ||
+          Number(a.lsa.nssa) - Number(b.lsa.nssa),
+      );
+      this.#store(text, before, after);
+      return contentOf(before) === contentOf(after) ? [] : ((after[0] ?? before[0])?.prefix ?? []);
+    });
+  }
+
+  prefixes(): Prefix[] {
+    return [...this.#table.routes.values(), ...[...this.#lsas.values()].flat()].map(({ prefix }) => prefix);
+  }
+
+  lsas(prefix: Prefix): ExternalLsa[] {
+    return (this.#lsas.get(prefix.text) ?? []).map(({ lsa }) => lsa);
+  }
+
+  /** The age of the prefix's youngest LSA when it was read. */
+  lsaAgeSeconds(prefix: string): number {
+    return Math.min(...(this.#lsas.get(prefix) ?? []).map(({ ageSeconds }) => ageSeconds));
+  }
+
+  route(prefix: Prefix, ownRouterId: string): OspfRoute | undefined {
+    const route = this.#table.routes.get(prefix.text);
+    if (!route) return undefined;
+    const foreign = this.lsas(prefix).filter(({ advertisingRouter }) => advertisingRouter !== ownRouterId);
+    return {
+      type: route.type,
+      tag: route.tag,
+      nextHops: route.nextHops,
+      exits: this.#table.exitsOf(route, foreign),
+    };
+  }
+
+  #store(text: string, before: readonly StoredLsa[], after: readonly StoredLsa[]): void {
+    for (const { linkStateId } of before) {
+      const prefixes = this.#prefixesById.get(linkStateId);
+      if (prefixes?.delete(text) && prefixes.size === 0) this.#prefixesById.delete(linkStateId);
+    }
+    for (const { linkStateId } of after) {
+      this.#prefixesById.set(
+        linkStateId,
+        (this.#prefixesById.get(linkStateId) ?? new Set<string>()).add(text),
+      );
+    }
+    if (after.length > 0) this.#lsas.set(text, after);
+    else this.#lsas.delete(text);
+  }
+}

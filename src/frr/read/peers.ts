@@ -1,0 +1,64 @@
+import type { Peer } from '../../rules/state.js';
+import type { DaemonConfig } from '../config/parse.js';
+import { inOrder } from '../objects.js';
+import { parseAs } from './bgp-paths.js';
+
+interface NeighborJson {
+  remoteAs?: number | string;
+  nbrExternalLink?: boolean;
+  bgpNeighborAddr?: string;
+  peerGroup?: string;
+  peerSubnetRangeGroup?: string;
+  addressFamilyInfo?: {
+    ipv4Unicast?: { routerAlwaysNextHop?: boolean; routeMapForOutgoingAdvertisements?: string };
+  };
+}
+
+export type NeighborsJson = Record<string, NeighborJson>;
+
+const ADDRESS = /^(\d+(\.\d+){3}|[\da-f]*:[\da-f:.]+)$/;
+
+function nextHopOverride(name: string, neighbor: NeighborJson, bgpd: DaemonConfig): string | undefined {
+  const family = neighbor.addressFamilyInfo?.ipv4Unicast;
+  if (family?.routerAlwaysNextHop) return `neighbor ${name} next-hop-self`;
+  return inOrder(bgpd.routeMaps.get(family?.routeMapForOutgoingAdvertisements ?? ''))
+    .filter(
+      ({ action, clauses }) => action === 'permit' && !clauses.some((clause) => clause.startsWith('match ')),
+    )
+    .flatMap(({ clauses }) => clauses)
+    .find((clause) => clause.startsWith('set ip next-hop ') && !clause.endsWith(' unchanged'));
+}
+
+/** The IPv4 unicast peers of `show bgp neighbors json`. */
+export function decodePeers(json: NeighborsJson, bgpd: DaemonConfig): Peer[] {
+  return Object.entries(json)
+    .filter(([, neighbor]) => neighbor.addressFamilyInfo?.ipv4Unicast)
+    .map(([name, neighbor]) => ({
+      name,
+      address: [name, neighbor.bgpNeighborAddr ?? ''].find((candidate) => ADDRESS.test(candidate)),
+      as: parseAs(neighbor.remoteAs ?? 0) || undefined,
+      external: neighbor.nbrExternalLink === true,
+      group: neighbor.peerGroup,
+      dynamic: neighbor.peerSubnetRangeGroup !== undefined,
+      nextHopOverride: nextHopOverride(name, neighbor, bgpd),
+    }));
+}
+
+const MAX_REMEMBERED = 1000;
+
+/**
+ * A session that is down hides a dynamic peer, and the AS of a `remote-as external` one. Forgetting
+ * them would rewrite the table-map at every flap, and each rewrite sends zebra the whole table again.
+ */
+export function withRemembered(peers: readonly Peer[], before: readonly Peer[]): Peer[] {
+  const known = new Map(before.map((peer) => [peer.name, peer]));
+  const current = peers.map((peer) => {
+    const last = known.get(peer.name);
+    known.delete(peer.name);
+    return last?.external === peer.external
+      ? { ...peer, as: peer.as ?? last.as, address: peer.address ?? last.address }
+      : peer;
+  });
+  const absent = [...known.values()].filter(({ dynamic }) => dynamic).slice(-MAX_REMEMBERED);
+  return [...current, ...absent].sort((a, b) => a.name.localeCompare(b.name));
+}

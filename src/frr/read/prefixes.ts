@@ -1,0 +1,58 @@
+import type { Prefix } from '../../net/prefix.js';
+import type { PrefixState, RibRoute, RouterFacts } from '../../rules/state.js';
+import type { Daemons } from '../daemons.js';
+import { readBgpEntry, type BgpEntry } from './bgp-paths.js';
+import type { OspfMirror } from './ospf-mirror.js';
+import { readRibRoutes } from './rib.js';
+
+/** What zebra must have selected, where bgpd's redistributed path leaves no doubt. It halves a sweep. */
+function ribByInference(
+  state: PrefixState,
+  { redistributedTag }: BgpEntry,
+  facts: RouterFacts,
+): RibRoute | undefined {
+  const path = state.paths.find(({ source }) => source === 'redistributed');
+  const fromOspf = redistributedTag === state.ospf?.tag && state.ospf?.nextHops.includes(path?.nextHop ?? '');
+  const ownLsa = state.lsas.some(({ advertisingRouter }) => advertisingRouter === facts.ospfRouterId);
+  const onlyOspf = facts.intoBgp.every(({ protocol }) => protocol === 'ospf' || protocol === 'connected');
+  return fromOspf && onlyOspf && !ownLsa
+    ? { protocol: 'ospf', tag: redistributedTag ?? 0, interfaces: [] }
+    : undefined;
+}
+
+/** Reads these prefixes from bgpd and zebra, and joins them with what the mirror has of OSPF. */
+export async function readPrefixes(
+  daemons: Daemons,
+  ospf: OspfMirror,
+  facts: RouterFacts,
+  prefixes: readonly Prefix[],
+): Promise<PrefixState[]> {
+  const states = await Promise.all(
+    prefixes.map(async (prefix): Promise<PrefixState> => {
+      const entry = await readBgpEntry(daemons.vty('bgpd'), prefix);
+      const { paths, advertisedTo } = entry;
+      const state = {
+        prefix,
+        ospf: ospf.route(prefix, facts.ospfRouterId),
+        lsas: ospf.lsas(prefix),
+        paths,
+        advertisedTo,
+      };
+      return { ...state, rib: ribByInference(state, entry, facts) };
+    }),
+  );
+  const unsure = states.filter((state) => !state.rib && (state.ospf ?? state.lsas[0] ?? state.paths[0]));
+  const routes = await readRibRoutes(
+    daemons,
+    unsure.map(({ prefix }) => prefix),
+  );
+  const ribs = new Map(unsure.map((state, index) => [state, routes[index]]));
+  return states.map((state) => {
+    const rib = state.rib ?? ribs.get(state);
+    // Only a domain's routes are told apart by interface.
+    return {
+      ...state,
+      rib: rib?.protocol === 'ospf' || rib?.protocol === 'bgp' ? { ...rib, interfaces: [] } : rib,
+    };
+  });
+}

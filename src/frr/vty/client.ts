@@ -1,0 +1,134 @@
+import { createConnection, type Socket } from 'node:net';
+import { join } from 'node:path';
+import { messageOf, RouterUnknown } from '../errors.js';
+import { VtyFramer, type VtyReply } from './framer.js';
+
+interface Waiter {
+  resolve(reply: VtyReply): void;
+  reject(error: Error): void;
+}
+
+/** How long a daemon may stay silent with a command outstanding. */
+const READ_PATIENCE_MS = 5000;
+/** The same, for a commit or a walk of the BGP table. */
+export const LONG_PATIENCE_MS = 60_000;
+// Printable ASCII only, so that no text can end the line and start another. FRR takes "| " for a pipe.
+const ONE_COMMAND = /^(?!.*\| )[ -~]{1,3000}$/;
+
+const ADVICE: Readonly<Record<string, string>> = {
+  ENOENT: 'it does not exist. Is the daemon running, and is frr.runDir right?',
+  ECONNREFUSED: 'nothing listens there. Is the daemon running?',
+  EACCES: 'permission denied. Run as root or as a member of the frrvty group.',
+  EAGAIN: 'the daemon accepts no connections.',
+};
+
+/** One daemon's vty socket. It connects on demand, and commands sent together are pipelined. */
+export class VtyClient {
+  readonly path: string;
+  /** Commands answered, and replies that made no sense. */
+  calls = 0;
+  decodeErrors = 0;
+  /** Rises with each new connection, so a change means that the daemon may have restarted. */
+  connections = 0;
+  /** Why the daemon is out of reach, until it next answers. */
+  trouble: string | undefined = 'not tried yet';
+  #socket?: Socket;
+  #waiters: Waiter[] = [];
+
+  #patienceMs = READ_PATIENCE_MS;
+
+  constructor(
+    runDir: string,
+    readonly daemon: string,
+  ) {
+    this.path = join(runDir, `${daemon}.vty`);
+  }
+
+  send(command: string, patienceMs: number = READ_PATIENCE_MS): Promise<VtyReply> {
+    if (!ONE_COMMAND.test(command)) {
+      return Promise.reject(new Error(`${JSON.stringify(command.slice(0, 80))} is not a single vty command`));
+    }
+    const socket = this.#socket ?? this.#connect();
+    if (this.#waiters.length === 0 || patienceMs > this.#patienceMs)
+      socket.setTimeout((this.#patienceMs = patienceMs));
+    if (!socket.writableCorked) {
+      socket.cork();
+      process.nextTick(() => socket.uncork());
+    }
+    socket.write(`${command}\0`);
+    return new Promise((resolve, reject) => this.#waiters.push({ resolve, reject }));
+  }
+
+  async show(command: string, patienceMs?: number): Promise<string> {
+    const { text, status } = await this.send(command, patienceMs);
+    if (status !== 0)
+      throw new RouterUnknown(`${this.daemon} refused "${command}": ${text.trim().slice(0, 200)}`);
+    return text;
+  }
+
+  async showJson<T extends object>(command: string, patienceMs?: number): Promise<T> {
+    return this.parse(command, await this.show(`${command} json`, patienceMs)) as T;
+  }
+
+  parse(command: string, text: string): object {
+    try {
+      const value: unknown = JSON.parse(text);
+      if (typeof value === 'object' && value !== null) return value;
+    } catch {
+      // Reported below, with the command.
+    }
+    this.decodeErrors++;
+    throw new RouterUnknown(
+      `${this.daemon} gave no JSON for "${command}": ${JSON.stringify(text.slice(0, 200))}`,
+    );
+  }
+
+  close(): void {
+    if (this.#socket) this.#fail(this.#socket, 'the connection was closed.');
+  }
+
+  #connect(): Socket {
+    const socket = createConnection(this.path);
+    const framer = new VtyFramer();
+    this.#socket = socket;
+    socket.setTimeout((this.#patienceMs = READ_PATIENCE_MS));
+    socket.on('connect', () => this.connections++);
+    socket.on('timeout', () => {
+      // Replies that arrived while we ourselves were busy are read first.
+      const calls = this.calls;
+      setImmediate(() => {
+        if (this.#waiters.length > 0 && calls === this.calls)
+          this.#fail(socket, `no answer in ${this.#patienceMs / 1000} s.`);
+      });
+    });
+    socket.on('error', (error: NodeJS.ErrnoException) =>
+      this.#fail(socket, ADVICE[error.code ?? ''] ?? error.message),
+    );
+    socket.on('close', () => this.#fail(socket, 'the daemon closed the connection.'));
+    socket.on('data', (chunk: Buffer) => {
+      try {
+        const replies = framer.push(chunk);
+        this.calls += replies.length;
+        this.trouble = undefined;
+        const waiters = this.#waiters.splice(0, replies.length);
+        if (waiters.length < replies.length) throw new Error('a reply came unasked');
+        replies.forEach((reply, index) => waiters[index]?.resolve(reply));
+      } catch (error) {
+        this.decodeErrors++;
+        this.#fail(socket, `${messageOf(error)}.`);
+      }
+    });
+    socket.write('enable\0');
+    this.#waiters.push({ resolve: () => undefined, reject: () => undefined });
+    return socket;
+  }
+
+  #fail(socket: Socket, why: string): void {
+    socket.destroy();
+    if (this.#socket !== socket) return;
+    this.#socket = undefined;
+    this.trouble = `Cannot reach ${this.daemon} at ${this.path}: ${why}`;
+    const error = new RouterUnknown(this.trouble);
+    for (const waiter of this.#waiters.splice(0)) waiter.reject(error);
+  }
+}
