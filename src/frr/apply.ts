@@ -1,0 +1,118 @@
+import type { ConfigStore } from './config/store.js';
+import type { Daemons } from './daemons.js';
+import { ChangeRejected, messageOf } from './errors.js';
+import { NorthboundRejected } from './northbound/errors.js';
+import { commandsOf, type Step } from './render/steps.js';
+import { LONG_PATIENCE_MS, type VtyClient } from './vty/client.js';
+import type { VtyReply } from './vty/framer.js';
+
+export interface Commit {
+  readonly daemon: string;
+  readonly transport: 'vty' | 'grpc';
+  readonly result: 'success' | 'failure';
+  readonly changes: number;
+  readonly seconds: number;
+  /** FRR's own words, on failure. */
+  readonly error?: string;
+}
+
+// Between these two FRR gathers edits into one commit, whose cost grows with the whole configuration.
+const BEGIN = 'XFRR_start_configuration';
+const END = 'XFRR_end_configuration';
+
+/** CMD_WARNING, with which FRR also answers a line that is already there. */
+const WARNING = 1;
+
+function check(vty: VtyClient, command: string, { status, text }: VtyReply, tolerated = 0): void {
+  if (status === 0 || (status === tolerated && text.trim() === '')) return;
+  const words = text.trim().replaceAll(/\s+/g, ' ').slice(0, 500) || `status ${status}`;
+  throw new ChangeRejected(`${vty.daemon} rejected "${command.trim()}": ${words}`);
+}
+
+async function writeOverVty(vty: VtyClient, step: Step): Promise<void> {
+  const send = async (command: string, tolerated?: number): Promise<void> =>
+    check(vty, command, await vty.send(command, LONG_PATIENCE_MS), tolerated);
+  const commands = commandsOf(step);
+  // mgmtd gathers edits only for a session that holds its lock.
+  const gathered = step.kind === 'objects' && commands.length > 1 && vty.daemon !== 'mgmtd';
+
+  await send('configure terminal');
+  try {
+    // Sent together, so that a crash of ours can hardly come between a flush and its restore.
+    if (step.kind === 'refresh') await Promise.all(commands.map((command) => send(command, WARNING)));
+    if (gathered) await send(BEGIN);
+    // One at a time: nothing may follow a line that failed.
+    for (const command of step.kind === 'refresh' ? [] : commands) await send(command, WARNING);
+    if (gathered) await send(END);
+  } catch (error) {
+    if (gathered && error instanceof ChangeRejected) await vty.send(END, LONG_PATIENCE_MS);
+    throw error;
+  } finally {
+    if (vty.trouble === undefined) await vty.send('end');
+  }
+}
+
+/** Carries out steps in order, stops at the first failure, and keeps the store in step with the router. */
+export class Applier {
+  /** The step in hand, or the one that failed. */
+  lastStep?: Step;
+
+  constructor(
+    private readonly daemons: Daemons,
+    private readonly configs: ConfigStore,
+    private readonly now: () => number,
+    private readonly report: (commit: Commit, step: Step) => void,
+  ) {}
+
+  async apply(steps: readonly Step[]): Promise<void> {
+    const unsure = new Set<string>();
+    try {
+      for (const step of steps) {
+        const alreadyUnsure = unsure.has(step.daemon);
+        unsure.add(step.daemon);
+        this.lastStep = step;
+        await this.#write(step);
+        if (step.kind === 'objects') this.configs.expect(step.daemon, step.edits);
+        if (step.kind !== 'lines' && !alreadyUnsure) unsure.delete(step.daemon);
+      }
+    } finally {
+      for (const daemon of unsure) await this.configs.read(daemon);
+    }
+  }
+
+  /** After a batch that never ended, bgpd starts no newly configured peer for ten minutes. */
+  async endStrandedBatches(): Promise<void> {
+    await writeOverVty(this.daemons.vty('bgpd'), {
+      daemon: 'bgpd',
+      kind: 'refresh',
+      context: [],
+      commands: [END],
+    });
+  }
+
+  async #write(step: Step): Promise<void> {
+    const link = step.kind === 'objects' ? this.daemons.grpcForObjects(step.daemon) : undefined;
+    const started = this.now();
+    const report = (error?: string): void => {
+      const changes = step.kind === 'objects' ? step.edits.length : step.commands.length;
+      const outcome =
+        error === undefined ? ({ result: 'success' } as const) : ({ result: 'failure', error } as const);
+      const seconds = (this.now() - started) / 1000;
+      this.report(
+        { daemon: step.daemon, transport: link ? 'grpc' : 'vty', changes, seconds, ...outcome },
+        step,
+      );
+    };
+    try {
+      if (link && step.kind === 'objects') await link.call((client) => client.commit(step.edits));
+      else await writeOverVty(this.daemons.vty(step.daemon), step);
+    } catch (error) {
+      report(messageOf(error));
+      throw error instanceof NorthboundRejected
+        ? new ChangeRejected(`${step.daemon} rejected a commit: ${error.message}`)
+        : error;
+    }
+    // A refresh only hurries the commit before it.
+    if (step.kind !== 'refresh') report();
+  }
+}

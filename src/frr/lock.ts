@@ -1,0 +1,81 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdir, realpath, rm } from 'node:fs/promises';
+import { createConnection, createServer, type Server } from 'node:net';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+
+/** The size of `sun_path`. Node 20 pads an abstract name to it and Node 22 does not, so we fill it. */
+const SOCKET_PATH_BYTES = 108;
+
+export class RouterBusy extends Error {}
+
+/** Who listens on the socket, in their own words, or undefined if nobody does. */
+async function holderOf(path: string): Promise<string | undefined> {
+  const socket = createConnection({ path, signal: AbortSignal.timeout(1000) });
+  try {
+    return (await text(socket)).slice(0, 100).replaceAll(/[^ -~]/g, '');
+  } catch (error) {
+    return (error as Error).name === 'AbortError' ? 'another asbrd, which does not answer' : undefined;
+  }
+}
+
+async function abstractName(runDir: string): Promise<string> {
+  const canonical = await realpath(runDir).catch(() => runDir.replace(/^\/var\/run\//, '/run/'));
+  return `\0asbrd-${createHash('sha256').update(canonical).digest('hex')}`.padEnd(SOCKET_PATH_BYTES, '-');
+}
+
+/**
+ * One asbrd to a router. The locks are listening sockets, which die with their process: one named after
+ * FRR's run folder, and one in the state folder for an agent in another network namespace.
+ */
+export class RouterLock {
+  /** The last holder of the state folder ended without letting go. */
+  inherited = false;
+  readonly #servers: Server[] = [];
+
+  constructor(private readonly describeSelf: () => string) {}
+
+  static async holder(runDir: string): Promise<string | undefined> {
+    return holderOf(await abstractName(runDir));
+  }
+
+  async lockRouter(runDir: string): Promise<void> {
+    const name = await abstractName(runDir);
+    if (!(await this.#listen(name))) await this.#refuseIfHeld(name);
+  }
+
+  /** A folder that cannot be written is the journal's to report. */
+  async lockStateDir(stateDir: string): Promise<void> {
+    const path = join(stateDir, 'lock');
+    if (Buffer.byteLength(path) >= SOCKET_PATH_BYTES) return;
+    await mkdir(stateDir, { recursive: true }).catch(() => undefined);
+    if (await this.#listen(path)) return;
+    await this.#refuseIfHeld(path);
+    await rm(path).catch(() => undefined);
+    this.inherited = await this.#listen(path);
+  }
+
+  release(): void {
+    for (const server of this.#servers.splice(0)) server.close();
+  }
+
+  async #listen(path: string): Promise<boolean> {
+    const server = createServer((socket) =>
+      socket.on('error', () => undefined).end(this.describeSelf(), () => socket.destroy()),
+    );
+    try {
+      await once(server.listen(path).unref(), 'listening');
+    } catch {
+      return false;
+    }
+    this.#servers.push(server);
+    return true;
+  }
+
+  async #refuseIfHeld(path: string): Promise<void> {
+    const holder = await holderOf(path);
+    if (holder !== undefined)
+      throw new RouterBusy(`This router is already held by ${holder}. Stop that first.`);
+  }
+}

@@ -1,0 +1,62 @@
+import { mapOnLine, type DaemonConfig } from '../config/parse.js';
+import { isOwn } from '../objects.js';
+
+/** The few lines outside our own objects that we may write. A key is a line without its options. */
+export const ATTACHMENT_KEYS: Readonly<Record<string, RegExp>> = {
+  ospfd: /^(default-information originate|redistribute (bgp|static|connected|kernel|isis|rip))$/,
+  bgpd: /^(aggregate-address [\d./]+|redistribute ospf|neighbor \S+ route-map in|table-map|bgp router-id)$/,
+  zebra: /^fpm address$/,
+};
+
+export interface Attachment {
+  readonly daemon: string;
+  readonly key: string;
+}
+
+export function keyOfLine(daemon: string, line: string): string | undefined {
+  const neighbor = /^(neighbor \S+ route-map) \S+ in$/.exec(line)?.[1];
+  if (/^redistribute ospf \d/.test(line)) return undefined; // Another OSPF instance
+  const words = line.split(' ');
+  const candidates = neighbor ? [`${neighbor} in`] : [words.slice(0, 2).join(' '), words[0] ?? ''];
+  return candidates.find((key) => ATTACHMENT_KEYS[daemon]?.test(key));
+}
+
+/** The attachment lines that a daemon has now, by key. */
+export function attachmentsOf(daemon: string, config: DaemonConfig | undefined): Map<string, string> {
+  const lines = [
+    ...(config?.global ?? []),
+    ...(config?.router?.lines ?? []),
+    ...(config?.router?.ipv4 ?? []),
+  ];
+  return new Map(
+    lines.flatMap((line) => {
+      const key = keyOfLine(daemon, line);
+      return key === undefined ? [] : [[key, line] as const];
+    }),
+  );
+}
+
+export function namesOwnMap(line: string | undefined): boolean {
+  return isOwn(mapOnLine(line));
+}
+
+/** The commands that lead from `configure terminal` to where the line lives. */
+export function contextOf({ daemon, key }: Attachment, config: DaemonConfig): string[] {
+  if (daemon === 'zebra' || !config.router) return [];
+  const inFamily = daemon === 'bgpd' && key !== 'bgp router-id';
+  return inFamily ? [config.router.header, 'address-family ipv4 unicast'] : [config.router.header];
+}
+
+/** The commands that turn the line `from` into `to`, either of which may be absent. */
+export function rewrite(
+  { daemon, key }: Attachment,
+  from: string | undefined,
+  to: string | undefined,
+): string[] {
+  if (from === to) return [];
+  const removal = key === 'table-map' || key.startsWith('neighbor ') ? `no ${from ?? ''}` : `no ${key}`;
+  if (to === undefined) return [removal];
+  // bgpd keeps the route-map when `redistribute` is entered without one.
+  const keepsMap = daemon === 'bgpd' && key === 'redistribute ospf' && from !== undefined && !mapOnLine(to);
+  return keepsMap ? [removal, to] : [to];
+}

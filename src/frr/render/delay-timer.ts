@@ -1,0 +1,34 @@
+import type { DaemonConfig } from '../config/parse.js';
+import type { Step } from './steps.js';
+
+// bgpd applies a changed route-map only when this timer runs out, and each edit restarts it.
+// Setting it to 0 applies the changes at once; left at 0, it would apply none ever again.
+
+const LINE = 'bgp route-map delay-timer';
+
+/** Null where it is not configured. */
+export function delayTimerOf(bgpd: DaemonConfig): number | null {
+  const line = [...bgpd.global, ...(bgpd.router?.lines ?? [])].find((candidate) =>
+    candidate.startsWith(`${LINE} `),
+  );
+  return line === undefined ? null : Number(line.slice(LINE.length));
+}
+
+function setTo(seconds: number | null): string {
+  return seconds === null ? `no ${LINE}` : `${LINE} ${seconds}`;
+}
+
+export function setDelayTimer(seconds: number | null): Step {
+  return { daemon: 'bgpd', kind: 'lines', context: [], commands: [setTo(seconds)] };
+}
+
+/** Wraps bgpd's edits so that they take effect at once, and the operator's value is back afterwards. */
+export function withFlush(steps: readonly Step[], operatorValue: number | null): Step[] {
+  const refresh = (...values: (number | null)[]): Step => ({
+    daemon: 'bgpd',
+    kind: 'refresh',
+    context: [],
+    commands: values.map(setTo),
+  });
+  return operatorValue === 0 ? [refresh(null), ...steps, refresh(0)] : [...steps, refresh(0, operatorValue)];
+}

@@ -1,0 +1,26 @@
+import { OWN_PREFIX } from '../objects.js';
+
+// Routers keep these in their saved configuration, so they are a stored format: docs/formats.md.
+
+/** bgpd, on `redistribute ospf`. */
+export const EXPORT_MAP = `${OWN_PREFIX}EXPORT`;
+/** bgpd, inbound on iBGP peers. */
+export const EXIT_MAP = `${OWN_PREFIX}EXIT`;
+/** bgpd's table-map, which calls the current classifier. */
+export const TABLE_MAP = `${OWN_PREFIX}TABLE`;
+export const CLASSIFIER_STEM = `${OWN_PREFIX}CLASSIFY`;
+export const AGGREGATE_STEM = `${OWN_PREFIX}AGGREGATE`;
+export const BMP_TARGET = `${OWN_PREFIX}BMP`;
+
+/** ospfd, on `redistribute bgp`. */
+export const IMPORT_MAP = `${OWN_PREFIX}IMPORT`;
+/** ospfd, on `default-information originate`. */
+export const DEFAULT_MAP = `${OWN_PREFIX}DEFAULT`;
+export const DOMAIN_STEM = `${OWN_PREFIX}DOMAIN`;
+
+/**
+ * The exit map gives the OSPF exit's path this weight, plus one for each AS that it prepends, so that
+ * the path as received can be read back. It stays below the 32768 of a locally originated route.
+ */
+export const EXIT_WEIGHT = 31745;
+export const MAX_EXIT_PREPEND = 200;

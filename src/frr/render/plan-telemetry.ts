@@ -1,0 +1,53 @@
+import type { Endpoint, Policy } from '../../policy/types.js';
+import type { Capabilities } from '../version.js';
+import type { Draft } from './draft.js';
+import { BMP_TARGET } from './names.js';
+import { lineSteps, type Step } from './steps.js';
+
+const FPM_LINE = { daemon: 'zebra', key: 'fpm address' };
+const FPM_DEFAULT_PORT = 2620;
+
+const reachable = ({ host }: Endpoint): string =>
+  host === '0.0.0.0' ? '127.0.0.1' : host === '::' ? '::1' : host;
+
+export function fpmLine(endpoint: Endpoint): string {
+  return `fpm address ${reachable(endpoint)}${endpoint.port === FPM_DEFAULT_PORT ? '' : ` port ${endpoint.port}`}`;
+}
+
+export function bmpLines(endpoint: Endpoint, capabilities: Capabilities): string[] {
+  return [
+    'bmp monitor ipv4 unicast post-policy',
+    ...(capabilities.bmpLocRib ? ['bmp monitor ipv4 unicast loc-rib'] : []),
+    `bmp connect ${reachable(endpoint)} port ${endpoint.port} min-retry 500 max-retry 2000`,
+  ];
+}
+
+export function planBmp(draft: Draft, wanted: readonly string[]): Step[] {
+  const router = draft.configs.get('bgpd')?.router;
+  if (!router) return [];
+  const target = `bmp targets ${BMP_TARGET}`;
+  const present = router.bmpTargets.get(BMP_TARGET);
+  const stale =
+    present !== undefined && (wanted.length === 0 || present.some((line) => !wanted.includes(line)));
+  return [
+    ...lineSteps('bgpd', [router.header], stale ? [`no ${target}`] : []),
+    ...lineSteps(
+      'bgpd',
+      [router.header, target],
+      wanted.filter((line) => stale || !present?.includes(line)),
+    ),
+  ];
+}
+
+/** Points FRR's streams at us. zebra serves one FPM client only, so another's address stays. */
+export function planTelemetry(
+  draft: Draft,
+  { bmp, fpm }: Policy['telemetry'],
+  capabilities: Capabilities,
+): Step[] {
+  const fpmFree = draft.current(FPM_LINE) === undefined || draft.isOurs(FPM_LINE);
+  return [
+    ...planBmp(draft, bmp && capabilities.bmpModule ? bmpLines(bmp, capabilities) : []),
+    ...(fpm && capabilities.fpmModule && fpmFree ? draft.claim(FPM_LINE, fpmLine(fpm)) : []),
+  ];
+}

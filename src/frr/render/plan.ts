@@ -1,0 +1,108 @@
+import type { Desired } from '../../rules/evaluate.js';
+import type { Violation } from '../../rules/findings.js';
+import type { Journal } from '../journal.js';
+import type { Capabilities } from '../version.js';
+import { delayTimerOf, setDelayTimer, withFlush } from './delay-timer.js';
+import { Draft, type Configs } from './draft.js';
+import { planExits, planExport } from './plan-export.js';
+import { planDomains, planImport, TABLE_MAP_LINE, wrappedTableMap } from './plan-import.js';
+import { planBmp, planTelemetry } from './plan-telemetry.js';
+import type { Step } from './steps.js';
+
+/** The writes that take a router from what it has to what is desired, in a safe order. */
+export interface Plan {
+  readonly steps: readonly Step[];
+  /** To be on the disk before the first step. */
+  readonly journal: Journal;
+  /** What cannot be attached, and why. */
+  readonly refusals: readonly Violation[];
+  /** The keys of the lines that are ours once it is done. */
+  readonly owned: ReadonlySet<string>;
+  /** It goes only part of the way, and another plan must follow. */
+  readonly more: boolean;
+}
+
+export interface Installation {
+  readonly configs: Configs;
+  readonly journal: Journal;
+  /** Our last flush may have been cut short, so the running delay timer may be our doing. */
+  readonly interrupted: boolean;
+}
+
+const ROUTER_ID_LINE = { daemon: 'bgpd', key: 'bgp router-id' };
+
+function operatorTimer({ configs, journal, interrupted }: Installation): {
+  seconds: number | null;
+  mend: Step[];
+} {
+  const bgpd = configs.get('bgpd');
+  const running = bgpd ? delayTimerOf(bgpd) : null;
+  const recorded = journal.delayTimer;
+  const midFlush = interrupted && recorded !== undefined && running === (recorded === 0 ? null : 0);
+  return midFlush ? { seconds: recorded, mend: [setDelayTimer(recorded)] } : { seconds: running, mend: [] };
+}
+
+function planRouterId(draft: Draft, { policy, facts }: Desired): Step[] {
+  // Giving the old identifier back would reset every session again, so that waits for `detach`.
+  if (draft.isOurs(ROUTER_ID_LINE)) draft.leave(ROUTER_ID_LINE);
+  if (!policy.routerId.repair || facts.bgpRouterId === facts.ospfRouterId) return [];
+  return draft.claim(ROUTER_ID_LINE, `bgp router-id ${facts.ospfRouterId}`);
+}
+
+/** Gives back unclaimed lines, an operator's table-map even where the journal has lost it. */
+function release(draft: Draft): Step[] {
+  const wrapped = wrappedTableMap(draft);
+  if (wrapped !== undefined) draft.recall(TABLE_MAP_LINE, `table-map ${wrapped}`);
+  return draft.release();
+}
+
+export function planEnforcement(
+  desired: Desired,
+  installation: Installation,
+  capabilities: Capabilities,
+): Plan {
+  const draft = new Draft(installation.configs, installation.journal, desired.policy.frr.takeOver);
+  const timer = operatorTimer(installation);
+  const imports = planImport(draft, desired);
+  const bgpd = [planExport(draft, desired, capabilities), planExits(draft, desired), imports.bgpd];
+  const rest = [
+    ...imports.after,
+    ...planDomains(draft, desired),
+    ...planRouterId(draft, desired),
+    ...planTelemetry(draft, desired.policy.telemetry, capabilities),
+  ];
+  const objects = bgpd.flatMap((stages) => stages.objects);
+  const lines = bgpd.flatMap((stages) => stages.lines);
+
+  // The flush precedes the lines: FRR 8.4 counts an aggregate's components twice if its map is updated
+  // once attached, and then never withdraws it.
+  const steps = [
+    ...timer.mend,
+    ...release(draft),
+    ...imports.before,
+    ...(objects.length > 0 || lines.length > 0 ? withFlush(objects, timer.seconds) : []),
+    ...lines,
+    ...rest,
+    ...draft.collect(),
+  ];
+  const journal = { delayTimer: timer.seconds, lines: draft.journalLines() };
+  return { steps, journal, refusals: draft.refusals, owned: draft.owned, more: draft.more };
+}
+
+/** Claims nothing, so that every line is given back and every object deleted. */
+export function planDetachment(installation: Installation): Plan {
+  const draft = new Draft(installation.configs, installation.journal, false);
+  const steps = [
+    ...operatorTimer(installation).mend,
+    ...release(draft),
+    ...planBmp(draft, []),
+    ...draft.collect(),
+  ];
+  return {
+    steps,
+    journal: { ...installation.journal, lines: draft.journalLines() },
+    refusals: [],
+    owned: draft.owned,
+    more: false,
+  };
+}
