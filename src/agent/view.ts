@@ -1,3 +1,4 @@
+import type { Commit } from '../frr/apply.js';
 import type { Mode, Profile } from '../policy/types.js';
 import type { Crossing, CrossingState, Direction } from '../rules/crossing.js';
 import type { Finding } from '../rules/findings.js';
@@ -48,16 +49,6 @@ export interface RaisedFinding extends Finding {
   readonly since: string;
 }
 
-export interface CommitReport {
-  readonly daemon: string;
-  readonly transport: 'vty' | 'grpc';
-  readonly result: 'success' | 'failure';
-  readonly changes: number;
-  readonly seconds: number;
-  /** FRR's own words, on failure. */
-  readonly error?: string;
-}
-
 export type AgentEvent =
   /** Sent when anything in the status but a source's totals changes. */
   | { readonly type: 'status'; readonly status: Status }
@@ -71,7 +62,7 @@ export type AgentEvent =
       readonly changed: readonly Crossing[];
       readonly removed: readonly Pick<Crossing, 'direction' | 'prefix'>[];
     }
-  | ({ readonly type: 'commit' } & CommitReport)
+  | ({ readonly type: 'commit' } & Commit)
   | { readonly type: 'withdrawal' | 'advertisement'; readonly prefix: string; readonly seconds: number }
   | { readonly type: 'reconcile'; readonly seconds: number }
   /** Someone else changed our objects. */

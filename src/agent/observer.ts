@@ -1,0 +1,99 @@
+import type { Daemons, Identity } from '../frr/daemons.js';
+import { RouterUnknown } from '../frr/errors.js';
+import type { RouterMirror } from '../frr/mirror.js';
+import { parsePrefix, type Prefix } from '../net/prefix.js';
+import type { Violation } from '../rules/findings.js';
+import type { Inbox, Reads } from './inbox.js';
+import type { Settler } from './settler.js';
+import type { StreamsUp, Sweep } from './sweep.js';
+
+/** Past this, one read of the whole LSDB is cheaper than one for each Link State ID. */
+const MAX_SINGLE_LSA_READS = 500;
+/** Prefixes with a violation that are read again on a heartbeat, so that a mended one clears soon. */
+const WATCH_STRIDE = 100;
+
+export function prefixesOf(violations: Iterable<Violation>): Prefix[] {
+  return [...violations].flatMap(({ prefix }) => (prefix === undefined ? [] : parsePrefix(prefix)));
+}
+
+export interface Look {
+  readonly startedAt: number;
+  readonly read: ReadonlyMap<string, Prefix>;
+  /** The daemons in which someone else changed our objects. */
+  readonly drifted: readonly string[];
+  readonly heartbeat: boolean;
+  /** All that was ripe when it began has been read again. */
+  readonly confirming: boolean;
+}
+
+/** The reading half of a pass: it brings the mirror up to date with whatever is due. */
+export class Observer {
+  #generation = 0;
+  #watchOffset = 0;
+  #confirmedAt = -Infinity;
+
+  constructor(
+    private readonly daemons: Daemons,
+    private readonly mirror: RouterMirror,
+    private readonly inbox: Inbox,
+    private readonly sweep: Sweep,
+    private readonly settler: Settler,
+    private readonly now: () => number,
+  ) {}
+
+  get dueAt(): number {
+    return Math.min(this.inbox.dueAt, this.sweep.dueAt, this.#confirmAt);
+  }
+
+  /** A confirmation rereads whole tables, so suspicions that ripen close together share one. */
+  get #confirmAt(): number {
+    return Math.max(this.settler.nextRipeAt, this.#confirmedAt);
+  }
+
+  async lookAtAll(): Promise<Identity> {
+    this.inbox.clear();
+    const identity = await this.mirror.readAll();
+    this.#generation = this.daemons.generation;
+    return identity;
+  }
+
+  async look(up: StreamsUp): Promise<Look> {
+    const startedAt = this.now();
+    // A route that waits for permission goes first, and the housekeeping has the next pass.
+    const hurried = this.inbox.hasUrgent && startedAt < this.sweep.dueAt + 1000;
+    const reads = this.inbox.take(startedAt);
+    const confirming = !hurried && startedAt >= this.#confirmAt;
+    const heartbeat = !hurried && (confirming || startedAt >= this.sweep.dueAt);
+    if (confirming) {
+      reads.add(prefixesOf(this.settler.ripe(startedAt)));
+      this.sweep.force('configs', 'ospf');
+    }
+    const drifted = heartbeat ? await this.sweep.heartbeat(reads, up) : [];
+    if (heartbeat) reads.add(this.#watched());
+    await this.#read(reads);
+    if (confirming) this.#confirmedAt = this.now() + 4 * (this.now() - startedAt);
+    if (this.daemons.generation !== this.#generation) throw new RouterUnknown('A daemon has restarted.');
+    return { startedAt, read: reads.prefixes, drifted, heartbeat, confirming };
+  }
+
+  async #read(reads: Reads): Promise<void> {
+    const { ospf, reader } = this.mirror;
+    const ids = reads.linkStateIds;
+    if (ids.size > 0)
+      reads.add(await ospf.readLsas(reader.pulse.hasNssa, ids.size > MAX_SINGLE_LSA_READS ? undefined : ids));
+    if (reads.ospfTable) reads.add(await ospf.readTable());
+    const prefixes = [...reads.prefixes.values()];
+    await this.mirror.read(prefixes);
+
+    if (reads.ospfTable || !prefixes.some((prefix) => this.mirror.contradictsOspfTable(prefix))) return;
+    const changed = await ospf.readTable();
+    reads.add(changed);
+    await this.mirror.read(changed);
+  }
+
+  #watched(): Prefix[] {
+    const violations = [...this.settler.suspects, ...this.settler.raised.values()];
+    if (this.#watchOffset >= violations.length) this.#watchOffset = 0;
+    return prefixesOf(violations.slice(this.#watchOffset, (this.#watchOffset += WATCH_STRIDE)));
+  }
+}

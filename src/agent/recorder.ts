@@ -1,0 +1,92 @@
+import { once } from 'node:events';
+import { createWriteStream, type WriteStream } from 'node:fs';
+import type { Logger } from 'pino';
+import type { RouterMirror } from '../frr/mirror.js';
+import type { Policy } from '../policy/types.js';
+import type { Violation } from '../rules/findings.js';
+import type { PrefixState, RouterFacts } from '../rules/state.js';
+import { RECORDING_FORMAT, RECORDING_VERSION, type RecordingHeader } from './recording.js';
+import type { AgentView } from './view.js';
+
+/** A recording must never be what fills a router's disk or our memory. */
+const MAX_BYTES = 1024 ** 3;
+const MAX_BUFFERED = 64 * 1024 ** 2;
+
+/** Writes down the rules' inputs as they change, for `asbrd replay`. If it fails, only the recording ends. */
+export class Recorder {
+  #last: {
+    policy?: Policy;
+    facts?: RouterFacts;
+    summary?: string;
+    prefixes: ReadonlyMap<string, PrefixState>;
+  } = { prefixes: new Map() };
+
+  private constructor(
+    private readonly file: WriteStream,
+    private readonly log: Logger,
+    private readonly now: () => number,
+  ) {}
+
+  /** An existing file is never overwritten. */
+  static async open(path: string, log: Logger, now: () => number): Promise<Recorder> {
+    const file = createWriteStream(path, { flags: 'wx', mode: 0o640 });
+    await once(file, 'open').catch((error: unknown) => {
+      throw new Error(`Cannot record to ${path}: ${(error as Error).message}`);
+    });
+    file.on('error', (error) => log.error(`The recording has ended: ${error.message}`));
+    file.write(
+      `${JSON.stringify({ format: RECORDING_FORMAT, version: RECORDING_VERSION } satisfies RecordingHeader)}\n`,
+    );
+    return new Recorder(file, log, now);
+  }
+
+  follow(view: AgentView): void {
+    let health = '';
+    view.subscribe((event) => {
+      if (event.type === 'status') {
+        const { frrVersion, sources } = event.status;
+        const current = JSON.stringify([frrVersion, sources.map(({ source, up }) => [source, up])]);
+        if (current !== health) this.#write({ type: 'sources', frrVersion, sources });
+        health = current;
+      } else if (['commit', 'withdrawal', 'advertisement', 'drift'].includes(event.type)) {
+        this.#write(event);
+      }
+    });
+  }
+
+  frame({ policy, state, revision }: RouterMirror, ownViolations: readonly Violation[]): void {
+    const last = this.#last;
+    const { facts, prefixes, importOverflow } = state;
+    const summary = JSON.stringify([revision, importOverflow, ownViolations]);
+    if (summary === last.summary && policy === last.policy && facts === last.facts) return;
+    this.#write({
+      type: 'frame',
+      policy: policy === last.policy ? undefined : policy,
+      facts: facts === last.facts ? undefined : facts,
+      changed: [...prefixes.values()].filter((route) => route !== last.prefixes.get(route.prefix.text)),
+      removed: [...last.prefixes.keys()].filter((text) => !prefixes.has(text)),
+      importOverflow,
+      ownViolations,
+    });
+    this.#last = { policy, facts, summary, prefixes: new Map(prefixes) };
+  }
+
+  unknown(): void {
+    this.#write({ type: 'unknown' });
+    this.#last.summary = undefined;
+  }
+
+  async close(): Promise<void> {
+    if (this.file.writable) await new Promise((resolve) => this.file.end(resolve));
+  }
+
+  #write(entry: object): void {
+    if (!this.file.writable) return;
+    if (this.file.bytesWritten < MAX_BYTES && this.file.writableLength < MAX_BUFFERED) {
+      this.file.write(`${JSON.stringify({ at: this.now(), ...entry })}\n`);
+      return;
+    }
+    this.log.error('The recording has ended: it has reached 1 GiB, or the disk cannot keep up.');
+    this.file.end();
+  }
+}

@@ -1,0 +1,38 @@
+import type { Policy } from '../policy/types.js';
+import type { Violation } from '../rules/findings.js';
+import type { PrefixState, RouterFacts } from '../rules/state.js';
+import type { AgentEvent, SourceHealth } from './view.js';
+
+// A recording is JSON Lines: a header, then entries. docs/formats.md describes it.
+
+export const RECORDING_FORMAT = 'asbrd-recording';
+export const RECORDING_VERSION = 1;
+
+export interface RecordingHeader {
+  readonly format: typeof RECORDING_FORMAT;
+  readonly version: number;
+}
+
+/** What cannot be worked out again from the router's state. */
+export type RecordedEvent = Extract<
+  AgentEvent,
+  { type: 'commit' | 'withdrawal' | 'advertisement' | 'drift' }
+>;
+
+/** What has changed of the rules' inputs. The first has all of them. */
+export interface Frame {
+  readonly type: 'frame';
+  readonly policy?: Policy;
+  readonly facts?: RouterFacts;
+  readonly changed: readonly PrefixState[];
+  readonly removed: readonly string[];
+  readonly importOverflow?: string;
+  readonly ownViolations: readonly Violation[];
+}
+
+export type Entry = { /** The recording agent's monotonic clock, in milliseconds. */ readonly at: number } & (
+  | Frame
+  | RecordedEvent
+  | { readonly type: 'unknown' }
+  | { readonly type: 'sources'; readonly frrVersion?: string; readonly sources: readonly SourceHealth[] }
+);

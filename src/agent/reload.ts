@@ -1,0 +1,34 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Daemons } from '../frr/daemons.js';
+import { RouterMirror } from '../frr/mirror.js';
+import type { Policy } from '../policy/types.js';
+import { evaluate } from '../rules/evaluate.js';
+import type { Violation } from '../rules/findings.js';
+
+/** The key that a running agent cannot follow, if one has changed. */
+export function keyThatNeedsRestart(old: Policy, next: Policy): string | undefined {
+  if (old.stateDir !== next.stateDir) return 'stateDir';
+  if (old.frr.runDir !== next.frr.runDir) return 'frr.runDir';
+  return isDeepStrictEqual(old.http, next.http) ? undefined : 'http';
+}
+
+/** Tries new import rules on a mirror of their own, so that those over their limit never replace the old. */
+export async function importLimitBrokenBy(
+  old: Policy,
+  next: Policy,
+  daemons: Daemons,
+  now: () => number,
+): Promise<Violation | undefined> {
+  if (next.mode === 'audit' || next.import.rules.length === 0 || isDeepStrictEqual(old.import, next.import))
+    return undefined;
+  const trial = new RouterMirror(daemons, next, now);
+  await trial.readImports();
+  const broken = evaluate(next, trial.state, now()).violations.find(({ rule }) => rule === 'import-limit');
+  return (
+    broken && {
+      ...broken,
+      subject: 'reload',
+      problem: `The new policy was refused, and the old one stays. ${broken.problem}`,
+    }
+  );
+}

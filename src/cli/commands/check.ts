@@ -1,0 +1,45 @@
+import { Survey } from '../../agent/survey.js';
+import { messageOf } from '../../frr/errors.js';
+import { versionWarning } from '../../frr/version.js';
+import { toFinding, type Finding } from '../../rules/findings.js';
+import { EXIT } from '../exit.js';
+import { describeFindings, sortFindings } from '../findings.js';
+import { optionalPolicy, type CommonOptions } from '../options.js';
+import { paint, plural, print, printJson } from '../output.js';
+
+export interface CheckOptions extends CommonOptions {
+  readonly strict?: boolean;
+}
+
+async function audit(options: CheckOptions): Promise<{ findings: Finding[]; summary: string }> {
+  const policy = await optionalPolicy(options);
+  return Survey.of(policy, async (survey) => {
+    const warning = versionWarning(survey.identity.version);
+    if (warning !== undefined) process.stderr.write(`asbrd: ${warning}\n`);
+    const violations = await survey.settledViolations();
+    const { facts, prefixes } = survey.state;
+    const scope = policy ? '' : ' With no policy file, only the rules that need none were applied.';
+    return {
+      findings: sortFindings(
+        violations.map((violation) => toFinding(violation, survey.mirror.policy.profile)),
+      ),
+      summary: `Checked ${plural(prefixes.size, 'route')} on FRR ${survey.identity.version.text}, AS ${facts.localAs}, router ID ${facts.ospfRouterId}.${scope}`,
+    };
+  });
+}
+
+export async function check(options: CheckOptions): Promise<void> {
+  const { findings, summary } = await audit(options).catch((error: unknown) => {
+    // No `findings` key: a script must not take this for a clean router.
+    if (options.json) printJson({ error: messageOf(error) });
+    throw error;
+  });
+  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  process.exitCode = (options.strict ? findings.length : errors) > 0 ? EXIT.problemsFound : EXIT.clean;
+  if (options.json) return printJson({ findings });
+
+  const tally = `${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}.`;
+  const verdict =
+    findings.length === 0 ? paint('green', 'No findings.') : paint(errors > 0 ? 'red' : 'yellow', tally);
+  print(describeFindings(findings), `${verdict} ${summary}`);
+}

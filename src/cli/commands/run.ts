@@ -1,0 +1,57 @@
+import { Agent } from '../../agent/agent.js';
+import { Recorder } from '../../agent/recorder.js';
+import { messageOf } from '../../frr/errors.js';
+import { RouterLock } from '../../frr/lock.js';
+import { DEFAULT_POLICY } from '../../policy/parse.js';
+import { startServer } from '../../serve/server.js';
+import { createLog } from '../log.js';
+import { DEFAULT_CONFIG, optionalPolicy, requirePolicy, type CommonOptions } from '../options.js';
+
+export interface RunOptions extends CommonOptions {
+  readonly record?: string;
+  readonly logLevel: string;
+}
+
+export async function run(options: RunOptions): Promise<void> {
+  // Until there is an agent to reload, SIGHUP must not take its default action and end the process.
+  let reload = (): void => undefined;
+  process.on('SIGHUP', () => reload());
+
+  const log = await createLog(options.logLevel);
+  const now = (): number => performance.now();
+  const given = await optionalPolicy(options);
+  if (!given)
+    log.warn(
+      `There is no ${DEFAULT_CONFIG}, so the policy permits nothing and is only audited. "asbrd init" writes one.`,
+    );
+  const policy = given ?? DEFAULT_POLICY;
+
+  const lock = new RouterLock(() => `asbrd run (pid ${process.pid})`);
+  const closers: (() => Promise<void> | void)[] = [() => lock.release()];
+  try {
+    await lock.lockRouter(policy.frr.runDir);
+    if (policy.mode === 'enforce') await lock.lockStateDir(policy.stateDir);
+    const recorder = options.record === undefined ? undefined : await Recorder.open(options.record, log, now);
+    closers.push(() => recorder?.close());
+
+    const agent = new Agent({ policy, log, now, recorder, afterCrash: lock.inherited });
+    recorder?.follow(agent.board);
+    const server = await startServer(agent.board, policy.http, log);
+    closers.push(() => server.close());
+    log.info({ mode: policy.mode, profile: policy.profile, url: server.url }, 'Started');
+
+    let reloading = Promise.resolve();
+    reload = () => {
+      reloading = reloading
+        .then(async () => agent.reload(await requirePolicy(options)))
+        .catch((error: unknown) =>
+          log.error(`The policy was not reloaded, and the old one stays. ${messageOf(error)}`),
+        );
+    };
+    for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => agent.stop());
+    await agent.run();
+    log.info('Stopped. Any ASBRD maps stay in place.');
+  } finally {
+    for (const close of closers.reverse()) await close();
+  }
+}

@@ -1,0 +1,52 @@
+import { stripVTControlCharacters } from 'node:util';
+
+const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
+export type Style = keyof typeof CODES;
+
+/** https://no-color.org */
+export function usesColour(): boolean {
+  return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+}
+
+/** Text from a router or a file must not drive the terminal. */
+export function printable(text: string): string {
+  return text.replaceAll(/(?!\n)\p{Cc}/gu, '?');
+}
+
+export function paint(style: Style, text: string): string {
+  return usesColour() ? `\x1b[${CODES[style]}m${printable(text)}\x1b[0m` : printable(text);
+}
+
+export function print(...lines: readonly (string | readonly string[])[]): void {
+  process.stdout.write(`${lines.flat().join('\n')}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value, undefined, 2));
+}
+
+/** Aligns the columns. Cells may be painted. */
+export function table(rows: readonly (readonly string[])[], indent = ''): string[] {
+  const widthOf = (cell: string): number => stripVTControlCharacters(cell).length;
+  const widths: number[] = [];
+  for (const row of rows)
+    row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, widthOf(cell))));
+  return rows.map((row) =>
+    (
+      indent + row.map((cell, column) => cell + ' '.repeat((widths[column] ?? 0) - widthOf(cell))).join('  ')
+    ).trimEnd(),
+  );
+}
+
+/** Breaks prose to the terminal's width. In a pipe it stays on one line, for grep. */
+export function wrap(text: string, indent: string): string[] {
+  if (!process.stdout.isTTY) return [indent + printable(text)];
+  const width = Math.max(40, Math.min(process.stdout.columns, 110) - indent.length);
+  return (printable(text).match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? []).map(
+    (line) => indent + line,
+  );
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
