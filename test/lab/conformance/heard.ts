@@ -1,0 +1,40 @@
+import { expect } from 'vitest';
+import { eventually } from '../harness/index.js';
+
+/** What a BGP neighbour holds, as `{ prefix: 'ORIGIN path' }`. */
+export async function bgpView(router, { med = false } = {}) {
+  const routes = await router.bgpRoutes();
+  const describe = (route) => `${route.origin} ${route.path.join(' ')}${med ? ` med ${route.med}` : ''}`;
+  return Object.fromEntries(routes.map((route) => [route.prefix, describe(route)]));
+}
+
+/** The LSAs that an OSPF neighbour holds, as `{ prefix: 'tag cost type' }`. */
+export async function ospfView(router) {
+  const lsas = await router.externalLsas();
+  return Object.fromEntries(
+    lsas.map((lsa) => [lsa.prefix, `${lsa.tag.toString(16)} cost ${lsa.cost} type ${lsa.type}`]),
+  );
+}
+
+export function hearsBgp(router, expected, options = {}) {
+  return eventually(async () => expect(await bgpView(router, options)).toEqual(expected), {
+    what: `what ${router.name} hears by BGP`,
+  });
+}
+
+export function hearsOspf(router, expected) {
+  return eventually(async () => expect(await ospfView(router)).toEqual(expected), {
+    what: `what ${router.name} hears by OSPF`,
+  });
+}
+
+/** An agent's or a command's findings, as sorted `rule prefix` strings. */
+export function named(findings) {
+  return findings.map(({ rule, prefix }) => [rule, prefix].filter(Boolean).join(' ')).sort();
+}
+
+export function reports(agent, expected) {
+  return eventually(async () => expect(named(await agent.findings())).toEqual(expected.toSorted()), {
+    what: 'the findings',
+  });
+}
