@@ -1,6 +1,6 @@
 const FIRST_DELAY_MS = 100;
 /** Attempts are local and cheap, and a restarted daemon should not go unwatched for long. */
-const MAX_DELAY_MS = 2000;
+const MAX_DELAY_MS = 3000;
 
 /** Retries after a delay that doubles each time. */
 export class Backoff {

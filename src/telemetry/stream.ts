@@ -37,6 +37,8 @@ export interface Interest {
 export interface StreamContext {
   readonly interest: Interest;
   readonly log: Logger;
+  /** The policy's `frr.runDir`, if not the default. ospfd is asked there whether its API is safe to use. */
+  readonly frrRunDir?: string;
   /** Monotonic milliseconds. */
   now(): number;
   /** `at` is when the bytes arrived. */

@@ -1,6 +1,6 @@
 import { prefixOf } from '../../net/prefix.js';
 import type { Decoder, SignalSink } from '../decoder.js';
-import type { Reader } from '../reader.js';
+import { Reader } from '../reader.js';
 import { UpdateCursor } from './update.js';
 
 const ROUTE_MONITORING = 0;
@@ -13,10 +13,15 @@ const LOC_RIB_PEER = 3;
 /** RFC 8671. */
 const ADJ_RIB_OUT = 0x10;
 
+const MAX_PEERS_REMEMBERED = 4096;
+
 /** BMP (RFC 7854) to signals. A route that nobody wants allocates nothing. */
 export class BmpDecoder implements Decoder {
   readonly #sink: SignalSink;
   readonly #update = new UpdateCursor();
+  readonly #peerAddress = new Reader();
+  /** Reported down since any peer last came up. */
+  readonly #peersDown = new Set<string>();
 
   constructor(sink: SignalSink) {
     this.#sink = sink;
@@ -31,7 +36,7 @@ export class BmpDecoder implements Decoder {
     const peerType = frame.u8();
     const flags = frame.u8();
     const inDefaultVrf = (frame.u32() | frame.u32()) === 0;
-    frame.skip(16); // address
+    this.#peerAddress.take(frame, 16);
     const peerAs = frame.u32();
     frame.skip(12); // BGP identifier, timestamp
     if (!inDefaultVrf) return;
@@ -39,9 +44,18 @@ export class BmpDecoder implements Decoder {
     if (peerType === LOC_RIB_PEER) {
       if (type === ROUTE_MONITORING) this.#bestPaths(frame, at);
     } else if (peerType === GLOBAL_INSTANCE_PEER) {
-      if (type !== ROUTE_MONITORING) this.#sink.onSignal({ kind: 'bgp-peer' }, at);
+      if (type !== ROUTE_MONITORING) this.#peerChanged(type === PEER_UP, at);
       else if (!(flags & ADJ_RIB_OUT)) this.#peerRoutes(frame, peerAs, at);
     }
+  }
+
+  /** FRR 8.4 repeats Peer Down at every failed attempt to connect. */
+  #peerChanged(up: boolean, at: number): void {
+    const peer = this.#peerAddress.copy().toString('hex');
+    if (!up && this.#peersDown.has(peer)) return;
+    if (up || this.#peersDown.size >= MAX_PEERS_REMEMBERED) this.#peersDown.clear();
+    if (!up) this.#peersDown.add(peer);
+    this.#sink.onSignal({ kind: 'bgp-peer' }, at);
   }
 
   #peerRoutes(message: Reader, peerAs: number, at: number): void {

@@ -1,8 +1,11 @@
+import { VtyClient } from '../../frr/vty/client.js';
+import { DEFAULT_POLICY } from '../../policy/parse.js';
 import type { Endpoint } from '../../policy/types.js';
 import { Backoff } from '../backoff.js';
 import { Monitor } from '../monitor.js';
 import type { Stream, StreamContext, StreamHealth } from '../stream.js';
 import { OspfApiDecoder } from './decoder.js';
+import { findHazard } from './hazard.js';
 import { Session } from './session.js';
 
 /** A session that lasted this long was sound, so the next may start promptly. */
@@ -15,13 +18,16 @@ export class OspfApiStream implements Stream {
   readonly #context: StreamContext;
   readonly #monitor: Monitor;
   readonly #backoff = new Backoff();
-  #session: Session;
+  readonly #ospfd: VtyClient;
+  #session: Session | undefined;
+  #closed = false;
 
   constructor(endpoint: Endpoint, context: StreamContext) {
     this.#endpoint = endpoint;
     this.#context = context;
     this.#monitor = new Monitor(this.name, context);
-    this.#session = this.#open();
+    this.#ospfd = new VtyClient(context.frrRunDir ?? DEFAULT_POLICY.frr.runDir, 'ospfd');
+    void this.#attempt();
   }
 
   health(): StreamHealth {
@@ -30,9 +36,23 @@ export class OspfApiStream implements Stream {
 
   close(): Promise<void> {
     this.#backoff.cancel();
-    this.#session.close();
+    this.#closed = true;
+    this.#ospfd.close();
+    this.#session?.close();
     this.#monitor.closed();
     return Promise.resolve();
+  }
+
+  async #attempt(): Promise<void> {
+    const hazard = await findHazard(this.#ospfd);
+    if (this.#closed) return;
+    if (hazard) this.#retry(hazard);
+    else this.#session = this.#open();
+  }
+
+  #retry(detail: string): void {
+    this.#backoff.retry(() => void this.#attempt());
+    this.#monitor.down(detail);
   }
 
   #open(): Session {
@@ -44,8 +64,7 @@ export class OspfApiStream implements Stream {
       },
       onEnd: (detail) => {
         if (this.#context.now() - upSince >= SETTLED_MS) this.#backoff.reset();
-        this.#backoff.retry(() => (this.#session = this.#open()));
-        this.#monitor.down(detail);
+        this.#retry(detail);
       },
     });
   }
