@@ -23,6 +23,12 @@ export function checkAsPathPattern(text: string): void {
   if (expandedLength(pattern) > MAX_EXPANDED_LENGTH) {
     throw new AsPathError(`is over ${MAX_EXPANDED_LENGTH} characters long with its counts written out`);
   }
+  // glibc can loop for ever on these.
+  if (
+    descendants(pattern).some((part) => part.kind === 'repeat' && part.max > 1 && canMatchNothing(part.body))
+  ) {
+    throw new AsPathError('repeats something that can match nothing, such as _');
+  }
   if (descendants(pattern).some(repeatsAmbiguously)) {
     throw new AsPathError(
       'repeats a group that can match in many ways, which could stall bgpd; repeat one AS at a time, as in (_[0-9]+)*',
@@ -76,6 +82,10 @@ function children(pattern: Pattern): readonly Pattern[] {
 /** The pattern itself comes first. */
 function descendants(pattern: Pattern): Pattern[] {
   return [pattern, ...children(pattern).flatMap(descendants)];
+}
+
+function canMatchNothing(pattern: Pattern): boolean {
+  return advance(pattern, '', [0]).length > 0;
 }
 
 function expandedLength(pattern: Pattern): number {

@@ -1,0 +1,167 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { parsePolicy, PolicyError } from '../../../src/policy/parse.js';
+import { EXAMPLE } from './example.js';
+
+function errorOf(source) {
+  try {
+    parsePolicy(source, 'p.yaml');
+    return undefined;
+  } catch (error) {
+    if (error instanceof PolicyError) return error.message;
+    throw error;
+  }
+}
+
+const exporting = (keys) => `export: { rules: [{ ${keys} }] }`;
+const importing = (keys) => `import: { rules: [{ ${keys} }] }`;
+const filtering = (keys) => exporting(`from: [e2], tag: { ${keys} }`);
+const domain = (keys) => `domains: [{ protocol: rip, ${keys} }]`;
+
+it('lists every error in order, with its line and key', () => {
+  const text = [
+    'import:',
+    '  rules:',
+    '    - cost: 1',
+    '    - cost: 1',
+    '      metricType: 3',
+    'mode: enforec',
+    'routerId:',
+    '  Repair: true',
+  ];
+  expect(errorOf(text.join('\r\n')).split('\n')).toEqual([
+    'p.yaml:5: import.rules[1].metricType: "3" is not one of 1, 2',
+    'p.yaml:6: mode: "enforec" is not one of audit, enforce; did you mean enforce?',
+    'p.yaml:8: routerId: unknown key "Repair"; did you mean repair? (allowed: repair)',
+  ]);
+});
+
+it('stops listing at 20', () => {
+  const lines = errorOf(`domains:\n${'- protocol: bgp\n'.repeat(25)}`).split('\n');
+  expect(lines.slice(19)).toEqual([expect.stringContaining('p.yaml:21: domains[19]'), 'p.yaml: and 5 more']);
+});
+
+it('says only that a newer file is newer', () => {
+  expect(errorOf('novelty: 1\nversion: 2')).toMatch(/^p.yaml:2: version: .*version 2.*upgrade asbrd$/);
+});
+
+it.each([
+  ['- a', 'must be a mapping'],
+  ['mode: [', 'not valid YAML'],
+  ['frr:\n\ttakeOver: true', ':2: not valid YAML'],
+  ['mode: audit\nmode: enforce', ':2: the key "mode" is given twice; the first is on line 1'],
+  ['mode: audit\n---\nmode: enforce', ':2: a second YAML document'],
+  ['mode: !!binary YQ==', 'YAML tag'],
+  ['export: &a { rules: [*a] }', 'no finished anchor'],
+  ['__proto__: { mode: enforce }', 'unknown key "__proto__"'],
+  ['constructor: 1', 'unknown key "constructor"'],
+  ['mode: a\0', 'control character \\u{0}'],
+  ['frr:\n\u00a0\u00a0takeOver: true', '"\\u{a0}\\u{a0}takeOver"'],
+  ['frr: { takeOver: yes }', 'not one of true, false'],
+  ['%YAML 1.1\n---\nfrr: { takeOver: yes }', 'not one of true, false'],
+  ['stateDir: state', 'absolute path'],
+  [Buffer.from('stateDir: /zürich', 'latin1'), 'save the file as UTF-8'],
+  ['http: { tls: { certFile: /c } }', 'http.tls.keyFile: is required'],
+  ['http: { tls: }', 'http.tls: must be a mapping'],
+  ['http: { allowedHosts: ["*"] }', 'host name'],
+  ['telemetry: { bmp: true }', 'or false'],
+  ['telemetry: { bmp: 127.0.0.1:2620 }', 'port 2620 is also that of telemetry.'],
+  ['http: { listen: 0.0.0.0:11019 }', 'http.listen: port 11019 is also that of telemetry.bmp'],
+  ['export: { holdDown: 30 }', 'with a unit'],
+  ['export:\n  rules:\n    -\n', ':3: export.rules[0]: must be a mapping'],
+  [exporting('prefix: '), 'prefix: has no value'],
+  [exporting('prefix: [10.0.0.0/8]'), 'takes a single value'],
+  [exporting('prefix: 10.0.0.1/8'), 'the network is 10.0.0.0/8'],
+  [exporting('prefix: 10.0.0.0/8, le: 7'), 'le: 7 is below the length of 10.0.0.0/8; allowed: 8 to 32'],
+  [exporting('prefix: 10.0.0.0/8, ge: 7'), 'ge: 7 is below'],
+  [exporting('ge: 24, le: 16'), 'le: 16 is below ge'],
+  [exporting('le: 0'), 'no prefix to match'],
+  [exporting('med: 010'), 'octal'],
+  [exporting('med: 1e3'), 'whole number'],
+  [exporting('from: []'), 'from: is empty'],
+  [exporting('from: e1'), 'must be a list'],
+  [exporting('tag: { as: 1 }'), 'add from: [e1, e2]'],
+  [exporting('aggregate: true'), 'default route'],
+  [exporting('prefix: 0.0.0.0/0, aggregate: true'), 'default route'],
+  [exporting('prefix: 10.0.0.1/32, aggregate: true'), 'nothing inside'],
+  [filtering(''), 'filters nothing'],
+  [filtering('automatic: false, as: 1'), 'no tag is both'],
+  [filtering('automatic: true, localInfo: 1'), 'no tag is both'],
+  [filtering('localInfo: 1, complete: false'), 'no tag is both'],
+  [filtering('value: 0xD000FDE9, as: 65002'), 'whose as is 65001'],
+  [filtering('value: 7, arbitrary: 7'), 'whose arbitrary is absent'],
+  [filtering('value: 0xE000FDE9'), 'never exported'],
+  [filtering('pathLength: 2'), 'from 0 to 1'],
+  [filtering('pathLength: 0, as: 65001'), 'never exported'],
+  [filtering('pathLength: 1, as: 0'), 'never exported'],
+  [filtering('as: 23456'), 'never exported'],
+  [filtering('localInfo: 0'), 'value: 0'],
+  [importing('prefix: 0.0.0.0/0'), 'use import.default'],
+  [importing('cost: 16777215'), 'from 0 to 16777214'],
+  [importing('cost: -1'), 'from 0 to 16777214'],
+  [importing('originAs: 0'), 'AS 0'],
+  [importing('neighbourAs: 1'), 'did you mean neighborAs?'],
+  ['import: { localInfo: 0 }', 'FRR 8'],
+  ['import: { localInfo: 0x80000000 }', 'top bit'],
+  ['import: { default: [{ prefix: 0.0.0.0/0, asPath: "1\\nend" }] }', 'asPath: "1\\nend" may hold only'],
+  [domain('as: 1.0'), 'AS 65536 does not fit'],
+  ...[0, 23456, 65535].map((as) => [domain(`as: ${as}`), 'is reserved']),
+  ...['"eth0\\nend"', '"eth0\\n"', 'eth0 up', 'a|b', 'a234567890123456'].map((name) => [
+    domain(`interface: ${name}`),
+    'not an interface name',
+  ]),
+  [
+    'domains: [{ protocol: rip }, { protocol: rip, interface: a }]',
+    'domains[1]: can never match, since domains[0]',
+  ],
+])('refuses %j', (source, reason) => {
+  expect(errorOf(source)).toContain(reason);
+});
+
+describe('limits', () => {
+  const laughs = Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`);
+  const rules = (count) => `export:\n  rules:\n${'  - { prefix: 10.0.0.0/8, le: 24 }\n'.repeat(count)}`;
+
+  it.each([
+    ['size', '#'.repeat(2 ** 21 + 1), 'limit of 2 MiB'],
+    ['flow nesting', '['.repeat(1e6), 'nested over 16'],
+    ['block nesting', '- '.repeat(1e6), 'nested over 16'],
+    ['aliases', `a0: &a0 x\n${laughs.join('\n')}`, 'with aliases expanded'],
+    ['tokens', '\n'.repeat(1e6), 'YAML tokens'],
+    ['rules', `import: { rules: [${'{},'.repeat(10_001)}] }`, 'has 10001 entries; the limit is 10000'],
+  ])('stop excess %s', (_what, source, reason) => {
+    expect(errorOf(source)).toContain(reason);
+  });
+
+  it('leave room for the most rules', () => {
+    expect(parsePolicy(rules(10_000), 'p.yaml').export.rules).toHaveLength(10_000);
+  });
+});
+
+it('answers any damage with a policy or a printable PolicyError', () => {
+  const junk = fc.oneof(
+    fc.constantFrom(
+      '',
+      ...'[]{}:,-#&*!|>?%"\'\n\t\0\x1b\u202e',
+      '<<: ',
+      '&a ',
+      '*a ',
+      '---\n',
+      '!!set ',
+      '~',
+      '"\\e"',
+    ),
+    fc.string({ unit: 'binary', maxLength: 4 }),
+  );
+  const damaged = fc
+    .array(fc.tuple(fc.nat(EXAMPLE.length), fc.nat(12), junk), { minLength: 1, maxLength: 3 })
+    .map((edits) =>
+      edits.reduce((text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut), EXAMPLE),
+    );
+  fc.assert(
+    fc.property(fc.oneof({ arbitrary: damaged, weight: 4 }, fc.uint8Array(), fc.json()), (source) => {
+      for (const line of errorOf(source)?.split('\n') ?? []) expect(line).toMatch(/^p\.yaml:\P{C}+$/u);
+    }),
+    { seed: 1745, numRuns: 2000 },
+  );
+});
