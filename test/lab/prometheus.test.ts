@@ -46,11 +46,13 @@ describeLab('Prometheus, with the shipped rules and dashboards', misconfigured, 
   beforeAll(async () => {
     await x.announceBgp(IMPORTED);
     agent = await b1.startAgent({
-      // In audit mode nothing points FRR at these two.
-      telemetry: { bmp: false, fpm: false },
+      telemetry: { bmp: false },
       export: { internal: true },
       import: { automaticTags: true, rules: [{ prefix: IMPORTED }] },
     });
+
+    // Only FPM tells when an internal route changes, and audit mode does not point zebra at it.
+    await b1.configure('fpm address 127.0.0.1 port 2620');
 
     const config = parse(read('deploy/prometheus/prometheus.yml'));
     config.global = { scrape_interval: '1s', evaluation_interval: '1s' };
@@ -72,6 +74,7 @@ describeLab('Prometheus, with the shipped rules and dashboards', misconfigured, 
 
   it('fires the router-ID and tag alerts, and no other', async () => {
     await eventually(async () => (await core.externalLsa(IMPORTED))?.tag === WRONG_TAG);
+    await eventually(async () => (await agent.metric('asbrd_source_up', { source: 'fpm' })) === 1);
     // A healthy route comes and goes meanwhile, which also gives the latency panels their data.
     await core.announceInternal(EXPORTED);
     await eventually(async () => (await y.bgpPrefixes()).includes(EXPORTED));
@@ -87,7 +90,7 @@ describeLab('Prometheus, with the shipped rules and dashboards', misconfigured, 
   it('has data for every variable and every panel', async () => {
     const fill = (text: string) => text.replace(/\$[a-z_]+/g, (name) => GRAFANA_VARIABLES[name]);
     const now = Math.floor(Date.now() / 1000);
-    const range = { start: String(now - 60), end: String(now), step: '1' };
+    const range = { start: String(now - 120), end: String(now), step: '1' };
 
     for (const file of readdirSync(join(ROOT, 'grafana/dashboards'))) {
       const { templating, panels } = JSON.parse(read(`grafana/dashboards/${file}`));
