@@ -2,6 +2,7 @@ import { Composer, isAlias, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, 
 import type { CST, Node, Scalar, YAMLMap, YAMLSeq } from 'yaml';
 import { PolicyError, quote, type Problem } from './error.js';
 import { MAX_DEPTH, MAX_TOKENS, MAX_VALUES } from './limits.js';
+import { findPasteDamage } from './text.js';
 
 /** One YAML document as plain values, which remembers the line of each key and list entry. */
 export class PolicyDocument {
@@ -17,10 +18,13 @@ export class PolicyDocument {
     this.#fileName = fileName;
     // The library's own check for duplicate keys is quadratic.
     const composer = new Composer({ schema: 'core', uniqueKeys: false });
-    const [document, second] = composer.compose(this.#tokens(text), true, text.length);
+    const [document, second] = withoutStackTraces(() => {
+      const [one, two] = composer.compose(this.#tokens(text), true, text.length);
+      return [one, two];
+    });
     // Later syntax errors are mostly echoes of the first.
     const syntax = document?.errors[0] ?? document?.warnings[0];
-    if (syntax) this.#fail(syntax.pos[0], `not valid YAML: ${syntax.message.slice(0, 200)}`);
+    if (syntax) this.#failSyntax(text, syntax.pos[0], syntax.message);
     if (second) this.#fail(second.range[0], 'a second YAML document starts here; a policy is one document');
     this.value = this.#convert(document?.contents);
     if (this.#problems.length > 0) throw new PolicyError(fileName, this.#problems);
@@ -47,8 +51,7 @@ export class PolicyDocument {
       if (++count > MAX_TOKENS) this.#fail(parser.offset, `passes the limit of ${MAX_TOKENS} YAML tokens`);
       if (parser.stack.length > MAX_DEPTH) this.#fail(parser.offset, `is nested over ${MAX_DEPTH} deep`);
       for (const token of parser.next(lexeme)) {
-        if (token.type === 'error')
-          this.#fail(token.offset, `not valid YAML: ${token.message.slice(0, 200)}`);
+        if (token.type === 'error') this.#failSyntax(text, token.offset, token.message);
         yield token;
       }
     }
@@ -114,6 +117,11 @@ export class PolicyDocument {
     }
   }
 
+  #failSyntax(text: string, offset: number, message: string): never {
+    const pasted = findPasteDamage(text);
+    this.#fail(pasted?.offset ?? offset, `not valid YAML: ${pasted?.advice ?? message.slice(0, 200)}`);
+  }
+
   #fail(offset: number, message: string): never {
     throw new PolicyError(this.#fileName, [{ line: this.#lines.linePos(offset).line, message }]);
   }
@@ -121,6 +129,17 @@ export class PolicyDocument {
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** The library makes an Error of every fault, and a file can hold a million. Their traces would take seconds. */
+function withoutStackTraces<T>(work: () => T): T {
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = 0;
+  try {
+    return work();
+  } finally {
+    Error.stackTraceLimit = limit;
+  }
 }
 
 function offsetOf(node: unknown): number {

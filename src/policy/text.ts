@@ -26,3 +26,18 @@ function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   return 'utf-8';
 }
+
+const PASTE_DAMAGE: readonly (readonly [RegExp, string])[] = [
+  [/^```/m, 'remove the Markdown fence'],
+  [/^[ \t]*\/[/*]/m, 'comments start with #'],
+  [/^[^#\n\u2028\u2029]*\u00a0/m, 'this line has a no-break space; type an ordinary one'],
+];
+
+/** Common causes of a syntax error, which the YAML parser reports obscurely and often on a later line. */
+export function findPasteDamage(text: string): { offset: number; advice: string } | undefined {
+  for (const [pattern, advice] of PASTE_DAMAGE) {
+    const offset = text.search(pattern);
+    if (offset >= 0) return { offset, advice };
+  }
+  return undefined;
+}

@@ -22,7 +22,8 @@ function unsigned(text: string): number | undefined {
 
 /** Decimal or hex. */
 export function parseInteger(text: string, min: number, max: number): number {
-  const value = unsigned(text);
+  // Some JSON writers print 3 as 3.0.
+  const value = unsigned(text.replace(/\.0$/, ''));
   return value !== undefined && value >= min && value <= max
     ? value
     : refuse(text, `a whole number from ${min} to ${max}`);

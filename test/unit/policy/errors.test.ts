@@ -47,6 +47,9 @@ it('says only that a newer file is newer', () => {
 
 it.each([
   ['- a', 'must be a mapping'],
+  ['```yaml\nmode: audit\n```', ':1: not valid YAML: remove the Markdown fence'],
+  ['// ours\n{ "mode": "audit",\n"frr": {} }', ':1: not valid YAML: comments start with #'],
+  ['profile: rfc1745\nmode:\u00a0audit\nfrr: {}', ':2: not valid YAML: this line has a no-break space'],
   ['mode: [', 'not valid YAML'],
   ['frr:\n\ttakeOver: true', ':2: not valid YAML'],
   ['mode: audit\nmode: enforce', ':2: the key "mode" is given twice; the first is on line 1'],

@@ -94,7 +94,7 @@ it.each([
 it('reads numbers as they were typed, not as YAML would', () => {
   const { rules, default: tuples } = parse(`
     import:
-      rules: [{ originAs: 1.10, neighborAs: 1.0, cost: "7", arbitrary: 0xFFF }]
+      rules: [{ originAs: 1.10, neighborAs: 1.0, cost: 7.0, arbitrary: 0xFFF }]
       default: [{ prefix: 0.0.0.0/0, asPath: 64501 }]`).import;
   expect(rules[0]).toMatchObject({ originAs: 65546, neighborAs: 65536, cost: 7, arbitrary: 4095 });
   expect(tuples[0].asPath).toBe('64501');
