@@ -1,6 +1,7 @@
 import { createServer, type Server, type Socket } from 'node:net';
 import type { Endpoint } from '../policy/types.js';
 import { Backoff } from './backoff.js';
+import { batchWhenBusy } from './batching.js';
 import type { Decoder } from './decoder.js';
 import type { Framing } from './framer.js';
 import { Monitor, reasonOf } from './monitor.js';
@@ -8,7 +9,8 @@ import type { Stream, StreamContext, StreamHealth } from './stream.js';
 
 /** A daemon needs one. The rest leave room for one that restarts before its old connection is seen to die. */
 export const MAX_CONNECTIONS = 4;
-const KEEPALIVE_MS = 30_000;
+/** With a high-water mark of 1, pausing a socket stops its reads. */
+const SOCKET_OPTIONS = { keepAlive: true, keepAliveInitialDelay: 30_000, highWaterMark: 1 };
 
 export interface ListenerProtocol {
   readonly name: Stream['name'];
@@ -23,6 +25,7 @@ export class Listener implements Stream {
   readonly name: Stream['name'];
   readonly #protocol: ListenerProtocol;
   readonly #monitor: Monitor;
+  readonly #context: StreamContext;
   readonly #server: Server;
   readonly #backoff = new Backoff();
   /** Connections that have not sent a whole frame yet, oldest first. */
@@ -33,10 +36,9 @@ export class Listener implements Stream {
   constructor(protocol: ListenerProtocol, { host, port }: Endpoint, context: StreamContext) {
     this.name = protocol.name;
     this.#protocol = protocol;
+    this.#context = context;
     this.#monitor = new Monitor(protocol.name, context);
-    this.#server = createServer({ keepAlive: true, keepAliveInitialDelay: KEEPALIVE_MS }, (socket) =>
-      this.#accept(socket),
-    );
+    this.#server = createServer(SOCKET_OPTIONS, (socket) => this.#accept(socket));
     const listen = (): void => void this.#server.listen({ host, port });
     this.#server.on('listening', () => {
       if (this.#closed) this.#server.close();
@@ -75,6 +77,7 @@ export class Listener implements Stream {
         decoder.decode(frame, at);
       },
     });
+    batchWhenBusy(socket, () => this.#context.now());
     let detail = `${daemon} closed the connection`;
     socket.on('error', (error) => (detail = `lost the connection: ${reasonOf(error)}`));
     socket.on('close', () => {

@@ -77,6 +77,18 @@ describe('a listener', () => {
     await serve({ host, port });
   });
 
+  it('loses nothing of a long trickle', async () => {
+    const { port, signals, downWith } = await listening();
+    const socket = dial(port).setNoDelay();
+    for (let sent = 0; sent < 2000; sent++) {
+      socket.write(route);
+      await new Promise(setImmediate);
+    }
+    socket.end();
+    await downWith('bgpd closed the connection');
+    expect(signals).toHaveLength(2000);
+  });
+
   it('bounds its connections, and idle ones cannot keep the daemon out', async () => {
     const { port, signals } = await listening();
     const idle = Array.from({ length: 3 * MAX_CONNECTIONS }, () => dial(port));
