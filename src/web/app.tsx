@@ -61,13 +61,11 @@ function Router({ state, live }: { state: RouterState; live: boolean }): VNode {
   return (
     <>
       <Summary status={state.status} findings={findings} live={live} />
+      <Findings rows={findings} known={state.status.compliant !== null} now={state.at} />
       <div class="columns">
-        <Findings rows={findings} known={state.status.compliant !== null} now={state.at} />
-        <div class="stack">
-          <Latency withdrawals={state.withdrawals} />
-          <Sources sources={state.status.sources} />
-          {state.writes.length > 0 && <Writes writes={state.writes} />}
-        </div>
+        <Latency withdrawals={state.withdrawals} />
+        <Sources sources={state.status.sources} />
+        {state.writes.length > 0 && <Writes writes={state.writes} />}
       </div>
       <Routes rows={state.routes.all()} />
     </>

@@ -13,7 +13,7 @@ export function Latency({ withdrawals }: { withdrawals: readonly Withdrawal[] })
   if (sorted.length === 0) {
     return (
       <Panel title="Withdrawal latency">
-        <p class="empty">No exported route has left OSPF yet.</p>
+        <p class="empty">No withdrawal has been timed yet.</p>
       </Panel>
     );
   }
@@ -22,15 +22,17 @@ export function Latency({ withdrawals }: { withdrawals: readonly Withdrawal[] })
       title="Withdrawal latency"
       tools={<span class="muted">last {plural(sorted.length, 'route')}</span>}
     >
-      <dl class="figures">
-        {Object.entries({ Median: 0.5, '95th percentile': 0.95, Slowest: 1 }).map(([name, share]) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>{formatLatency(quantile(share))}</dd>
-          </div>
-        ))}
-      </dl>
-      <Plot withdrawals={withdrawals} slowest={quantile(1)} />
+      <div class="latency">
+        <dl class="figures">
+          {Object.entries({ Median: 0.5, '95th percentile': 0.95, Slowest: 1 }).map(([name, share]) => (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{formatLatency(quantile(share))}</dd>
+            </div>
+          ))}
+        </dl>
+        <Plot withdrawals={withdrawals} slowest={quantile(1)} />
+      </div>
     </Panel>
   );
 }
