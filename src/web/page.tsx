@@ -8,7 +8,7 @@ const DRAW_INTERVAL_MS = 100;
 let drawTimer: number | undefined;
 
 const connection = new Connection(() => {
-  drawTimer ??= setTimeout(draw, DRAW_INTERVAL_MS);
+  drawTimer ??= window.setTimeout(draw, DRAW_INTERVAL_MS);
 });
 
 function draw(): void {
