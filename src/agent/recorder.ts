@@ -2,15 +2,27 @@ import { once } from 'node:events';
 import { createWriteStream, type WriteStream } from 'node:fs';
 import type { Logger } from 'pino';
 import type { RouterMirror } from '../frr/mirror.js';
+import { DEFAULT_POLICY } from '../policy/parse.js';
 import type { Policy } from '../policy/types.js';
 import type { Violation } from '../rules/findings.js';
 import type { PrefixState, RouterFacts } from '../rules/state.js';
-import { RECORDING_FORMAT, RECORDING_VERSION, type RecordingHeader } from './recording.js';
-import type { AgentView } from './view.js';
+import {
+  RECORDING_FORMAT,
+  RECORDING_VERSION,
+  type RecordedPolicy,
+  type RecordingHeader,
+} from './recording.js';
+import type { AgentView, Status } from './view.js';
 
 /** A recording must never be what fills a router's disk or our memory. */
 const MAX_BYTES = 1024 ** 3;
 const MAX_BUFFERED = 64 * 1024 ** 2;
+
+function recordedPart(policy: Policy): RecordedPolicy | null {
+  if (policy === DEFAULT_POLICY) return null;
+  const { profile, mode, routerId, domains } = policy;
+  return { profile, mode, routerId, export: policy.export, import: policy.import, domains };
+}
 
 /** Writes down the rules' inputs as they change, for `asbrd replay`. If it fails, only the recording ends. */
 export class Recorder {
@@ -20,6 +32,8 @@ export class Recorder {
     summary?: string;
     prefixes: ReadonlyMap<string, PrefixState>;
   } = { prefixes: new Map() };
+
+  #lastStatus?: Status;
 
   private constructor(
     private readonly file: WriteStream,
@@ -44,9 +58,9 @@ export class Recorder {
     let health = '';
     view.subscribe((event) => {
       if (event.type === 'status') {
-        const { frrVersion, sources } = event.status;
+        const { frrVersion, sources } = (this.#lastStatus = event.status);
         const current = JSON.stringify([frrVersion, sources.map(({ source, up }) => [source, up])]);
-        if (current !== health) this.#write({ type: 'sources', frrVersion, sources });
+        if (current !== health) this.#writeSources(event.status);
         health = current;
       } else if (['commit', 'withdrawal', 'advertisement', 'drift'].includes(event.type)) {
         this.#write(event);
@@ -61,7 +75,7 @@ export class Recorder {
     if (summary === last.summary && policy === last.policy && facts === last.facts) return;
     this.#write({
       type: 'frame',
-      policy: policy === last.policy ? undefined : policy,
+      policy: policy === last.policy ? undefined : recordedPart(policy),
       facts: facts === last.facts ? undefined : facts,
       changed: [...prefixes.values()].filter((route) => route !== last.prefixes.get(route.prefix.text)),
       removed: [...last.prefixes.keys()].filter((text) => !prefixes.has(text)),
@@ -77,7 +91,13 @@ export class Recorder {
   }
 
   async close(): Promise<void> {
+    // The last entry marks the end, so that a replay lets what was settling then settle.
+    if (this.#lastStatus) this.#writeSources(this.#lastStatus);
     if (this.file.writable) await new Promise((resolve) => this.file.end(resolve));
+  }
+
+  #writeSources({ frrVersion, sources }: Status): void {
+    this.#write({ type: 'sources', frrVersion, sources });
   }
 
   #write(entry: object): void {

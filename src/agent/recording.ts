@@ -19,10 +19,14 @@ export type RecordedEvent = Extract<
   { type: 'commit' | 'withdrawal' | 'advertisement' | 'drift' }
 >;
 
+/** The keys that the rules read. Paths and addresses stay out of a file that is made to be passed on. */
+export type RecordedPolicy = Pick<Policy, 'profile' | 'mode' | 'routerId' | 'export' | 'import' | 'domains'>;
+
 /** What has changed of the rules' inputs. The first has all of them. */
 export interface Frame {
   readonly type: 'frame';
-  readonly policy?: Policy;
+  /** Null for an agent that has no policy file. */
+  readonly policy?: RecordedPolicy | null;
   readonly facts?: RouterFacts;
   readonly changed: readonly PrefixState[];
   readonly removed: readonly string[];

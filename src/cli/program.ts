@@ -1,51 +1,35 @@
 import { Command, Option } from 'commander';
 import { packageVersion } from '../serve/version.js';
 import type { CheckOptions } from './commands/check.js';
+import type { InitOptions } from './commands/init.js';
+import type { ReplayOptions } from './commands/replay.js';
 import type { RunOptions } from './commands/run.js';
+import type { EncodeOptions } from './commands/tag.js';
 import { DEFAULT_CONFIG, type CommonOptions } from './options.js';
 
 // Each command is imported when it is run, so that `check` does not wait for the HTTP server's libraries.
 
-function define(parent: Command, usage: string, description: string, ...examples: string[]): Command {
+function examples(...lines: string[]): string {
+  return `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}
+
+function define(parent: Command, usage: string, description: string, ...uses: string[]): Command {
   return parent
     .command(usage)
     .description(description)
     .option('-c, --config <file>', `the policy file (default: ${DEFAULT_CONFIG})`)
-    .addHelpText(
-      'after',
-      `\nExample${examples.length > 1 ? 's' : ''}:\n${examples.map((line) => `  ${line}`).join('\n')}`,
-    );
+    .addHelpText('after', examples(...uses));
 }
 
 const json = (): Option => new Option('--json', 'print JSON');
+const runDir = (): Option =>
+  new Option('--run-dir <folder>', "where FRR's vty sockets are, in place of frr.runDir");
 const logLevel = (): Option =>
-  new Option('--log-level <level>', 'debug also logs every line sent')
+  new Option('--log-level <level>', 'the least severe to log')
     .choices(['debug', 'info', 'warn', 'error'])
     .default('info');
 
-export function createProgram(): Command {
-  const program = new Command('asbrd')
-    .description(
-      'Keeps redistribution between OSPF and BGP on an FRR border router within RFC 1745 and RFC 1364.',
-    )
-    .version(packageVersion())
-    .showHelpAfterError('(add --help for usage)')
-    .exitOverride()
-    .addHelpText(
-      'after',
-      '\nExample, from first look to enforcement:\n  asbrd check\n  asbrd init\n  asbrd plan\n  asbrd run    # with "mode: enforce" in the policy',
-    );
-
-  define(
-    program,
-    'run',
-    'watch the router and, in enforce mode, keep its route-maps',
-    'asbrd run --config ./asbrd.yaml',
-  )
-    .option('--record <file>', 'write what it sees to a new file, for "asbrd replay"')
-    .addOption(logLevel())
-    .action(async (options: RunOptions) => (await import('./commands/run.js')).run(options));
-
+function defineReports(program: Command): void {
   define(
     program,
     'check',
@@ -54,8 +38,46 @@ export function createProgram(): Command {
     'asbrd check --strict --json',
   )
     .option('--strict', 'exit 1 for warnings too')
+    .addOption(runDir())
     .addOption(json())
     .action(async (options: CheckOptions) => (await import('./commands/check.js')).check(options));
+
+  define(
+    program,
+    'doctor',
+    'show what is reachable, missing or exposed, and the line that mends it',
+    'asbrd doctor',
+  )
+    .addOption(runDir())
+    .addOption(json())
+    .action(async (options: CommonOptions) => (await import('./commands/doctor.js')).doctor(options));
+
+  define(
+    program,
+    'explain <prefix>',
+    'show why a route does or does not cross, rule by rule',
+    'asbrd explain 192.0.2.0/24',
+  )
+    .addOption(runDir())
+    .addOption(json())
+    .action(async (prefix: string, options: CommonOptions) =>
+      (await import('./commands/explain.js')).explain(prefix, options),
+    );
+}
+
+function defineLifecycle(program: Command): void {
+  define(
+    program,
+    'init',
+    'write a policy that matches what the router redistributes today',
+    'asbrd init',
+    'asbrd init --output - | less',
+  )
+    .option('-o, --output <file>', 'write here and not to the policy file; - prints it')
+    .option('--force', 'replace the export and import sections of a file that exists')
+    .addOption(runDir())
+    .addOption(json())
+    .action(async (options: InitOptions) => (await import('./commands/init.js')).init(options));
 
   define(
     program,
@@ -68,12 +90,107 @@ export function createProgram(): Command {
 
   define(
     program,
+    'run',
+    'watch the router and, in enforce mode, keep its route-maps',
+    'asbrd run',
+    'asbrd run --record incident.jsonl',
+  )
+    .option('--record <file>', 'write what it sees to a new file, for "asbrd replay"')
+    .addOption(logLevel())
+    .action(async (options: RunOptions) => (await import('./commands/run.js')).run(options));
+
+  define(
+    program,
     'detach',
     'remove all that asbrd added, and restore the lines that it replaced',
     'systemctl stop asbrd && asbrd detach',
   )
     .addOption(json())
     .action(async (options: CommonOptions) => (await import('./commands/detach.js')).detach(options));
+}
 
+function defineOffline(program: Command): void {
+  define(
+    program,
+    'replay <file>',
+    'play a recording through the rules, the metrics and the page',
+    'asbrd replay incident.jsonl --speed 10',
+  )
+    .option('--speed <factor>', 'how many times as fast as it happened', '1')
+    .option('--listen <address>', 'where to serve the page and the metrics, in place of http.listen')
+    .option('--exit', 'exit when the recording ends')
+    .addOption(logLevel())
+    .action(async (file: string, options: ReplayOptions) =>
+      (await import('./commands/replay.js')).replay(file, options),
+    );
+
+  const decoding = 'asbrd tag decode 0xD000FBF5';
+  const encoding = 'asbrd tag encode --class D --as 64501';
+  const tag = program
+    .command('tag')
+    .description('decode or encode an OSPF route tag')
+    .addHelpText('after', examples(decoding, encoding));
+  define(
+    tag,
+    'decode <value>',
+    'explain a tag given in decimal, hex or as a dotted quad',
+    decoding,
+    'asbrd tag decode 208.0.251.245',
+  )
+    .addOption(json())
+    .action(async (value: string, options: CommonOptions) =>
+      (await import('./commands/tag.js')).decode(value, options),
+    );
+
+  define(
+    tag,
+    'encode',
+    'build a tag from its fields',
+    encoding,
+    'asbrd tag encode --complete --path-length 1 --as 64501 --arbitrary 7',
+  )
+    .addOption(
+      new Option('--class <digit>', '8, 9, A, C, D or E: completeness and path length in one').conflicts([
+        'complete',
+        'pathLength',
+      ]),
+    )
+    .option('--complete', 'the path information is complete')
+    .option('--path-length <n>', '0: the local AS, 1: one AS away, 2: further (default: 1 with --as, else 0)')
+    .option('--as <number>', "the neighbour's AS")
+    .option('--arbitrary <n>', 'from 0 to 4095')
+    .addOption(
+      new Option('--local-info <n>', 'make a manual tag').conflicts([
+        'class',
+        'complete',
+        'pathLength',
+        'as',
+        'arbitrary',
+      ]),
+    )
+    .addOption(json())
+    .action(async (options: EncodeOptions) => (await import('./commands/tag.js')).encode(options));
+}
+
+export function createProgram(): Command {
+  const program = new Command('asbrd')
+    .description(
+      'Keeps redistribution between OSPF and BGP on an FRR border router within RFC 1745 and RFC 1364.',
+    )
+    .version(packageVersion())
+    .showHelpAfterError('(add --help for usage)')
+    .exitOverride()
+    .addHelpText(
+      'after',
+      examples(
+        'asbrd check    # needs no set-up',
+        'asbrd init',
+        'asbrd plan',
+        'asbrd run      # audits, until the policy says "mode: enforce"',
+      ),
+    );
+  defineReports(program);
+  defineLifecycle(program);
+  defineOffline(program);
   return program;
 }

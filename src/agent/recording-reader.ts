@@ -1,0 +1,99 @@
+import { createReadStream } from 'node:fs';
+import { z } from 'zod';
+import { messageOf } from '../frr/errors.js';
+import { RECORDING_FORMAT, RECORDING_VERSION, type Entry } from './recording.js';
+
+const MAX_LINE_BYTES = 256 * 1024 ** 2;
+const MAX_HEADER_BYTES = 1024;
+
+export class RecordingError extends Error {}
+
+const objects = z.array(z.looseObject({}));
+// The rules' inputs are checked by running the rules on them; this is the envelope, and what bypasses them.
+const entrySchema = z.looseObject({ at: z.number() }).and(
+  z.discriminatedUnion('type', [
+    z.looseObject({
+      type: z.literal('frame'),
+      changed: objects,
+      removed: z.array(z.string()),
+      ownViolations: objects,
+    }),
+    z.looseObject({ type: z.literal('unknown') }),
+    z.looseObject({
+      type: z.literal('sources'),
+      sources: z.array(
+        z.looseObject({
+          source: z.string(),
+          up: z.boolean(),
+          events: z.int().min(0),
+          decodeErrors: z.int().min(0),
+        }),
+      ),
+    }),
+    z.looseObject({
+      type: z.enum(['withdrawal', 'advertisement']),
+      prefix: z.string(),
+      seconds: z.number().min(0),
+    }),
+    z.looseObject({
+      type: z.literal('commit'),
+      transport: z.enum(['vty', 'grpc']),
+      result: z.enum(['success', 'failure']),
+      seconds: z.number(),
+    }),
+    z.looseObject({ type: z.literal('drift'), daemon: z.string() }),
+  ]),
+);
+
+/** Whole lines only. What follows the last newline was cut off when the agent died. */
+async function* linesOf(path: string): AsyncGenerator<string> {
+  let pending: Buffer[] = [];
+  let size = 0;
+  let limit = MAX_HEADER_BYTES;
+  for await (const data of createReadStream(path)) {
+    let chunk = data as Buffer;
+    for (let end = chunk.indexOf('\n'); end !== -1; end = chunk.indexOf('\n')) {
+      yield Buffer.concat([...pending, chunk.subarray(0, end)]).toString();
+      chunk = chunk.subarray(end + 1);
+      [pending, size, limit] = [[], 0, MAX_LINE_BYTES];
+    }
+    pending.push(chunk);
+    size += chunk.length;
+    if (size > limit)
+      throw new Error(
+        limit === MAX_HEADER_BYTES ? 'it is not an asbrd recording' : `the line is over ${limit} bytes`,
+      );
+  }
+}
+
+function checkHeader(line: string): void {
+  if (!line.includes(`"${RECORDING_FORMAT}"`)) throw new Error('it is not an asbrd recording');
+  const { version } = JSON.parse(line.trim()) as { version?: unknown };
+  if (version !== RECORDING_VERSION)
+    throw new Error(
+      `it is of version ${JSON.stringify(version)}, and this asbrd reads version ${RECORDING_VERSION}`,
+    );
+}
+
+/** Hands over each entry in turn. An error, the handler's too, names the line. */
+export async function readRecording(
+  path: string,
+  handle: (entry: Entry) => Promise<void> | void,
+): Promise<void> {
+  let number = 1;
+  try {
+    for await (const line of linesOf(path)) {
+      if (number === 1) checkHeader(line);
+      else if (line.trim() !== '') await handle(entrySchema.parse(JSON.parse(line)) as unknown as Entry);
+      number++;
+    }
+    if (number === 1) throw new Error('it is not an asbrd recording');
+  } catch (error) {
+    if (error instanceof Error && error.name === 'AbortError') throw error;
+    const why =
+      error instanceof z.ZodError ? z.prettifyError(error).replaceAll(/\s+/g, ' ') : messageOf(error);
+    throw new RecordingError(`Cannot replay ${path}${number > 1 ? `, line ${number}` : ''}: ${why}`, {
+      cause: error,
+    });
+  }
+}

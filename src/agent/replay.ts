@@ -1,0 +1,69 @@
+import { DEFAULT_POLICY } from '../policy/parse.js';
+import type { Policy } from '../policy/types.js';
+import { evaluate, type Verdict } from '../rules/evaluate.js';
+import type { PrefixState, RouterFacts, RouterState } from '../rules/state.js';
+import type { Board } from './board.js';
+import type { Entry, Frame } from './recording.js';
+
+/** Feeds a recording's states to the same rules and the same board as a live agent, on the recording's clock. */
+export class Replay {
+  readonly #prefixes = new Map<string, PrefixState>();
+  #policy?: Policy;
+  #facts?: RouterFacts;
+  /** Unset while the recorded router was unknown. */
+  #frame?: Frame;
+  #verdict?: Verdict;
+
+  constructor(private readonly board: Board) {}
+
+  /** When a hold-down ends or a violation has settled, if no entry comes first. */
+  get dueAt(): number {
+    return this.#frame
+      ? Math.min(this.board.settler.nextRipeAt, this.#verdict?.validUntil ?? Infinity)
+      : Infinity;
+  }
+
+  play(entry: Entry): void {
+    const { board } = this;
+    switch (entry.type) {
+      case 'frame':
+        this.#take(entry);
+        return this.advance(entry.at);
+      case 'unknown':
+        this.#frame = undefined;
+        board.postUnknown();
+        break;
+      case 'sources':
+        board.frrVersion = entry.frrVersion;
+        board.sources = () => [...entry.sources];
+        break;
+      default:
+        board.emit(entry);
+    }
+    board.announce();
+  }
+
+  advance(now: number): void {
+    const { board } = this;
+    if (!this.#frame) return;
+    if (!this.#facts) throw new Error('the first frame has no router in it');
+    const state: RouterState = {
+      facts: this.#facts,
+      prefixes: this.#prefixes,
+      importOverflow: this.#frame.importOverflow,
+    };
+    const { crossings, violations } = (this.#verdict = evaluate(this.#policy, state, now));
+    board.ready = true;
+    // Had a second read found anything different, the recording would have a frame for it.
+    board.post(state, crossings, violations.concat(this.#frame.ownViolations), { now, confirmedAt: now });
+    board.announce();
+  }
+
+  #take(frame: Frame): void {
+    if (frame.policy) this.board.policy = this.#policy = { ...DEFAULT_POLICY, ...frame.policy };
+    this.#facts = frame.facts ?? this.#facts;
+    for (const text of frame.removed) this.#prefixes.delete(text);
+    for (const state of frame.changed) this.#prefixes.set(state.prefix.text, state);
+    this.#frame = frame;
+  }
+}

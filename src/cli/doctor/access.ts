@@ -1,0 +1,84 @@
+import { access, constants, stat } from 'node:fs/promises';
+import { userInfo } from 'node:os';
+import { CORE_DAEMONS } from '../../frr/daemons.js';
+import { messageOf } from '../../frr/errors.js';
+import { JournalFile } from '../../frr/journal.js';
+import { RouterLock } from '../../frr/lock.js';
+import { VtyClient } from '../../frr/vty/client.js';
+import type { FrrSettings, Policy } from '../../policy/types.js';
+import { fail, ok, warn, type Diagnosis } from './diagnosis.js';
+
+function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    return 'USER'; // A container's user may have no name.
+  }
+}
+
+async function codeOf(attempt: Promise<unknown>): Promise<string | undefined> {
+  return attempt.then(
+    () => undefined,
+    (error: unknown) => (error as NodeJS.ErrnoException).code,
+  );
+}
+
+async function socket(runDir: string, daemon: string): Promise<Diagnosis> {
+  const vty = new VtyClient(runDir, daemon);
+  try {
+    await vty.show('show version');
+    return ok(daemon, `Answers at ${vty.path}.`);
+  } catch (error) {
+    const denied = (await codeOf(access(vty.path, constants.W_OK))) === 'EACCES';
+    const start = daemon === 'zebra' ? 'Start FRR' : `Set ${daemon}=yes in /etc/frr/daemons and restart FRR`;
+    const mend = denied
+      ? `Run: usermod -aG frrvty ${userName()}, then log in again.`
+      : `${start}, or point frr.runDir or --run-dir at its sockets.`;
+    return fail(daemon, messageOf(error), mend);
+  } finally {
+    vty.close();
+  }
+}
+
+export function diagnoseSockets({ runDir }: FrrSettings): Promise<Diagnosis[]> {
+  return Promise.all(CORE_DAEMONS.map((daemon) => socket(runDir, daemon)));
+}
+
+async function stateFolder({ stateDir, mode }: Policy): Promise<Diagnosis> {
+  const topic = 'State folder';
+  const trouble = mode === 'enforce' ? fail : warn;
+  if ((await codeOf(stat(stateDir))) === 'ENOENT')
+    return ok(topic, `${stateDir} does not exist yet; enforce mode or the systemd unit makes it.`);
+  if ((await codeOf(access(stateDir, constants.W_OK))) !== undefined) {
+    return trouble(
+      topic,
+      `${userName()} cannot write to ${stateDir}, where enforce mode keeps its journal.`,
+      "Give the agent's user that folder, on a writable file system.",
+    );
+  }
+  return new JournalFile(stateDir).load().then(
+    () => ok(topic, `${stateDir} is writable.`),
+    (error: unknown) =>
+      trouble(topic, messageOf(error), "Until then enforce mode replaces none of the router's lines."),
+  );
+}
+
+function exposure({ http: { listen, tls, tokenFile } }: Policy): Diagnosis[] {
+  if (/^(127\.|::1$)/.test(listen.host) || (tls && tokenFile !== undefined)) return [];
+  return [
+    warn(
+      'HTTP',
+      `${listen.host} is not loopback, and anyone who reaches it can read the routes.`,
+      'Set http.tls and http.tokenFile in the policy.',
+    ),
+  ];
+}
+
+export async function diagnoseAgent(policy: Policy, { runDir }: FrrSettings): Promise<Diagnosis[]> {
+  const holder = await RouterLock.holder(runDir);
+  return [
+    await stateFolder(policy),
+    ...exposure(policy),
+    ok('Agent', holder === undefined ? 'Not running.' : `Running as ${holder}.`),
+  ];
+}

@@ -1,0 +1,161 @@
+import { formatRange, inRange } from '../net/prefix.js';
+import type { ExportRule, ImportRule } from '../policy/types.js';
+import type { Context } from './context.js';
+import type { Crossing, Direction } from './crossing.js';
+import {
+  acceptsTag,
+  attributesOfRoute,
+  describeAttributes,
+  exportRuleFor,
+  forbiddenBecause,
+  sourceOf,
+} from './export.js';
+import { decideImport, originAsOf } from './import.js';
+import { bestPath, isExternal, peerNamed, type BgpPath, type OspfRoute, type PrefixState } from './state.js';
+import { resemblesVpnTag, tagInWords } from './tag.js';
+
+/** One question that the rules ask of a route, and its answer. */
+export interface ExplanationStep {
+  readonly topic: string;
+  /** `stop` ends the route's way across; `skip` is a rule that does not apply to it. */
+  readonly result: 'pass' | 'stop' | 'skip' | 'note';
+  readonly detail: string;
+}
+
+export interface Explanation {
+  readonly direction: Direction;
+  readonly steps: readonly ExplanationStep[];
+  readonly crosses: boolean;
+  readonly conclusion: string;
+}
+
+export const VPN_TAG_NOTE =
+  "RFC 4577's VPN route tag has the same bits as class D with arbitrary 0. If a PE set this tag, " +
+  "its AS is the VPN backbone's and the path that it implies is not real.";
+
+const step = (topic: string, result: ExplanationStep['result'], detail: string): ExplanationStep => ({
+  topic,
+  result,
+  detail,
+});
+
+function tagSteps(tag: number): ExplanationStep[] {
+  return [
+    step('Tag', 'note', tagInWords(tag)),
+    ...(resemblesVpnTag(tag) ? [step('Tag', 'note', VPN_TAG_NOTE)] : []),
+  ];
+}
+
+/** The rules whose range holds the prefix, in order, down to the one that matched. */
+function ruleSteps<Rule extends ExportRule | ImportRule>(
+  section: string,
+  rules: readonly Rule[],
+  state: PrefixState,
+  matched: Rule | undefined,
+  whyNot: (rule: Rule) => string,
+): ExplanationStep[] {
+  return rules.slice(0, matched && rules.indexOf(matched) + 1).flatMap((rule, index) => {
+    if (!inRange(rule.range, state.prefix)) return [];
+    const topic = `${section}.rules[${index}]`;
+    const range = formatRange(rule.range);
+    return rule === matched
+      ? step(topic, 'pass', `${range} matches`)
+      : step(topic, 'skip', `${range} ${whyNot(rule)}`);
+  });
+}
+
+function whyNotExported(rule: ExportRule, route: OspfRoute): string {
+  if (!rule.from.includes(sourceOf(route))) return `is for ${rule.from.join(' and ')} routes only`;
+  if (rule.tag && (!isExternal(route) || !acceptsTag(rule, route.tag)))
+    return `wants the tag ${JSON.stringify(rule.tag)}`;
+  return 'is a range, and a default route needs a rule for exactly 0.0.0.0/0';
+}
+
+function exportSteps({ policy, facts }: Context, state: PrefixState): ExplanationStep[] {
+  const route = state.ospf;
+  if (!route) return [step('OSPF', 'stop', 'has no route for exactly this prefix')];
+  const via = route.nextHops.length > 0 ? `via ${route.nextHops.join(', ')}` : 'directly attached';
+  const exits =
+    route.exits.length > 0 ? `, leaving at ${route.exits.map(({ routerId }) => routerId).join(' and ')}` : '';
+  const steps = [
+    step('OSPF', 'pass', `${route.type} route ${via}${exits}`),
+    ...(isExternal(route) ? tagSteps(route.tag) : []),
+  ];
+
+  const attributes = attributesOfRoute(route, policy.profile, facts);
+  if (!attributes) return [...steps, step('Section 4', 'stop', forbiddenBecause(route.tag, facts))];
+  steps.push(step('Section 4', 'pass', `gives it ${describeAttributes(attributes, facts.localAs)}`));
+
+  const rule = exportRuleFor(policy, state.prefix, route);
+  steps.push(
+    ...ruleSteps('export', policy.export.rules, state, rule, (other) => whyNotExported(other, route)),
+  );
+  if (rule) return steps;
+  if (!policy.export.internal)
+    return [...steps, step('Policy', 'stop', 'no export rule matches, and nothing is exported by default')];
+  return isExternal(route) || state.prefix.length === 0
+    ? [...steps, step('export.internal', 'stop', 'never admits an external or a default route')]
+    : [...steps, step('export.internal', 'pass', 'admits every internal route')];
+}
+
+function whyNotImported(rule: ImportRule, path: BgpPath): string {
+  return rule.originAs !== undefined && rule.originAs !== originAsOf(path)
+    ? `wants origin AS ${rule.originAs}`
+    : `wants neighbour AS ${rule.neighborAs ?? ''}`;
+}
+
+function importSteps({ policy, facts }: Context, state: PrefixState): ExplanationStep[] {
+  const path = bestPath(state);
+  if (state.prefix.length === 0)
+    return [step('Section 2.2', 'note', 'a default route enters only through import.default')];
+  if (!path) return [step('BGP', 'stop', 'has no usable path for exactly this prefix')];
+  if (path.peer === undefined)
+    return [step('BGP', 'stop', `the best path is this router's own (${path.source})`)];
+
+  const sender = path.source === 'ebgp' ? `AS ${peerNamed(facts, path.peer)?.as ?? 'unknown'}` : 'iBGP';
+  const attributes = `path ${path.asPathText || 'empty'}, ORIGIN ${path.origin.toUpperCase()}${path.hasCommunities ? ', with communities' : ''}`;
+  const heard = step('BGP', 'pass', `best path from ${path.peer} (${sender}): ${attributes}`);
+  const decision = decideImport(policy.import, facts, state.prefix, path);
+  if (decision.kind === 'ibgp') return [heard, step('Section 2.2', 'stop', 'iBGP routes are never imported')];
+
+  const matched = decision.kind === 'import' ? decision.rule : undefined;
+  return [
+    heard,
+    ...ruleSteps('import', policy.import.rules, state, matched, (rule) => whyNotImported(rule, path)),
+    ...(decision.kind === 'import'
+      ? tagSteps(decision.outcome.tag)
+      : [step('Policy', 'stop', 'no import rule matches, and nothing is imported by default')]),
+  ];
+}
+
+function conclude(crossing: Crossing | undefined): string {
+  if (!crossing) return 'It does not cross.';
+  const { state, attributes = '', actualAttributes, reason } = crossing;
+  switch (state) {
+    case 'active':
+      return actualAttributes === undefined
+        ? `It crosses with ${attributes}.`
+        : `It crosses with ${actualAttributes}, but should have ${attributes}.`;
+    case 'pending':
+      return `It may cross with ${attributes} (${reason}), but the router does not send it.`;
+    case 'leaked':
+      return `It crosses with ${actualAttributes ?? ''}, though ${reason}.`;
+    default:
+      return `It does not cross: ${reason}.`;
+  }
+}
+
+/** The steps retrace the rules; the conclusion is the verdict's own, so the two cannot tell different stories. */
+export function explain(context: Context, state: PrefixState, crossings: readonly Crossing[]): Explanation[] {
+  return (['export', 'import'] as const).map((direction) => {
+    const crossing = crossings.find(
+      (candidate) => candidate.direction === direction && candidate.prefix === state.prefix.text,
+    );
+    const steps =
+      crossing?.source === 'aggregate'
+        ? [step('Aggregate', 'pass', crossing.reason)]
+        : (direction === 'export' ? exportSteps : importSteps)(context, state);
+    const crosses = crossing?.state === 'active' || crossing?.state === 'leaked';
+    return { direction, steps, crosses, conclusion: conclude(crossing) };
+  });
+}

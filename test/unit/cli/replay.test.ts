@@ -1,0 +1,84 @@
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { afterAll, expect, it, onTestFinished } from 'vitest';
+import { readRecording } from '../../../src/agent/recording-reader.js';
+import { cli, startCli } from './run-cli.js';
+
+// Recorded in the lab in format version 1, which every later release must go on reading.
+const RECORDING = fileURLToPath(new URL('../../lab/demo/recording.jsonl', import.meta.url));
+const lines = readFileSync(RECORDING, 'utf8').trimEnd().split('\n');
+const folder = mkdtempSync(join(tmpdir(), 'asbrd-replay-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function fileWith(text: string) {
+  writeFileSync(join(folder, 'recording'), text);
+  return join(folder, 'recording');
+}
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+it('plays the shipped recording through the rules, the metrics and the API, and says that it is a replay', async () => {
+  const address = `127.0.0.1:${await freePort()}`;
+  const child = startCli('replay', RECORDING, '--speed', '100', '--listen', address);
+  onTestFinished(() => void child.kill('SIGKILL'));
+  const logs = [];
+  for await (const line of createInterface({ input: child.stdout })) {
+    logs.push(JSON.parse(line));
+    if (line.includes('has ended')) break;
+  }
+  const get = (path: string) => fetch(`http://${address}${path}`);
+
+  expect(logs[0].msg).toContain('replay');
+  const changesOf = (rule: string) => logs.filter((log) => log.rule === rule).map(({ change }) => change);
+  expect(changesOf('import-ibgp')).toEqual(['raised', 'cleared']);
+  expect(await (await get('/api/v1/status')).json()).toMatchObject({
+    replay: true,
+    compliant: true,
+    mode: 'enforce',
+  });
+  expect((await (await get('/api/v1/findings')).json()).findings).toMatchObject([{ rule: 'tag-invalid' }]);
+  const withdrawals = lines.filter((line) => line.includes('"type":"withdrawal"')).length;
+  expect(await (await get('/metrics')).text()).toContain(
+    `asbrd_withdrawal_latency_seconds_count ${withdrawals}\n`,
+  );
+  child.kill('SIGTERM');
+  expect(await once(child, 'exit')).toEqual([0, null]);
+});
+
+it('reads a recording whose last line was cut off', async () => {
+  let entries = 0;
+  await readRecording(fileWith(lines.join('\n').slice(0, -5)), () => void entries++);
+  expect(entries).toBe(lines.length - 2);
+});
+
+it.each([
+  ['an empty file', '', /not an asbrd recording/],
+  ['another kind of file', 'mode: audit\n', /not an asbrd recording/],
+  ['an endless first line', 'x'.repeat(100_000), /not an asbrd recording/],
+  ['a newer version', '{"format":"asbrd-recording","version":2}\n', /version 2.*reads version 1/],
+  ['a damaged line', `${lines[0]}\n${lines[1]}\n{"at":\n`, /line 3/],
+  ['an entry of no known type', `${lines[0]}\n{"at":1,"type":"exec"}\n`, /line 2/],
+])('refuses %s', async (_name, text, message) => {
+  await expect(readRecording(fileWith(text), () => undefined)).rejects.toThrow(message);
+});
+
+it('refuses a damaged state before it plays anything', async () => {
+  const damaged = '{"at":1e9,"type":"frame","changed":[{}],"removed":[],"ownViolations":[]}';
+  const result = await cli('replay', fileWith(`${lines.join('\n')}\n${damaged}\n`), '--exit');
+  expect(result).toMatchObject({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringContaining(`line ${lines.length + 1}`),
+  });
+});
