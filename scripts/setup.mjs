@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
 export const LAB_PACKAGES = ['frr', 'frr-pythontools', 'bird2', 'iproute2', 'util-linux', 'mount'];
-export const TEST_PACKAGES = [...LAB_PACKAGES, 'nftables', 'prometheus', 'chromium'];
+export const TEST_PACKAGES = [...LAB_PACKAGES, 'nftables', 'prometheus', 'chromium', 'docker-compose'];
 
 const LAB_PROGRAMS = ['/usr/lib/frr/zebra', '/usr/bin/vtysh', '/usr/sbin/bird'];
 const POLICY_RC = '/usr/sbin/policy-rc.d';
@@ -21,6 +21,8 @@ function run(program, args, env = {}) {
   const { status, signal, error } = spawnSync(program, args, {
     cwd: root,
     stdio: 'inherit',
+    // There npm is a batch file.
+    shell: process.platform === 'win32' && program === 'npm',
     env: { ...process.env, ...env },
   });
   if (status === 0) return;
