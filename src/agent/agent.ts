@@ -19,14 +19,14 @@ import { importLimitBrokenBy, keyThatNeedsRestart } from './reload.js';
 import { Sweep } from './sweep.js';
 
 const RETRY_MS = 500;
+/** A commit may take a minute, but a verdict does not outlive this much silence from every daemon. */
+const SILENCE_MS = 4000;
 
 export interface AgentOptions {
   readonly policy: Policy;
   readonly log: Logger;
   /** Monotonic milliseconds: the wall clock may jump. */
   readonly now: () => number;
-  /** The last agent here did not end cleanly. */
-  readonly afterCrash: boolean;
   readonly recorder?: Recorder;
 }
 
@@ -76,6 +76,7 @@ export class Agent {
 
   /** Ends when stopped, or with an FRR too old to work with. */
   async run(): Promise<void> {
+    const watchdog = this.#watchForSilence();
     try {
       await this.#listener.open(this.#mirror.policy.telemetry);
       while (!this.#stopping) {
@@ -84,6 +85,7 @@ export class Agent {
         await this.#alarm.until(() => this.#dueAt());
       }
     } finally {
+      clearInterval(watchdog);
       this.#latency.clear();
       this.#probe.close();
       await Promise.all([this.#listener.close(), this.#daemons.close()]);
@@ -96,11 +98,31 @@ export class Agent {
     this.#alarm.check();
   }
 
+  /** The last agent here did not end cleanly. */
+  noteCrash(): void {
+    this.#reconciler.noteCrash();
+  }
+
   reload(policy: Policy): void {
     const key = keyThatNeedsRestart(this.#mirror.policy, policy);
     if (key !== undefined) throw new Error(`${key} has changed, which takes a restart.`);
     this.#nextPolicy = policy;
     this.#alarm.check();
+  }
+
+  #watchForSilence(): NodeJS.Timeout {
+    let heard = -1;
+    return setInterval(() => {
+      const { answers } = this.#daemons;
+      if (answers === heard && this.board.known) {
+        this.options.log.warn(
+          `The router's state is unknown. FRR has been silent for ${SILENCE_MS / 1000} s.`,
+        );
+        this.board.postUnknown();
+        this.board.announce();
+      }
+      heard = answers;
+    }, SILENCE_MS);
   }
 
   #dueAt(): number {

@@ -3,8 +3,16 @@ import type { Applier } from '../frr/apply.js';
 import { ownFingerprint } from '../frr/config/parse.js';
 import type { ConfigStore } from '../frr/config/store.js';
 import { ChangeRejected } from '../frr/errors.js';
-import { EMPTY_JOURNAL, JournalError, type Journal, type JournalFile } from '../frr/journal.js';
+import {
+  EMPTY_JOURNAL,
+  JournalError,
+  type Journal,
+  type JournalFile,
+  type JournalLine,
+} from '../frr/journal.js';
 import { NorthboundUnavailable } from '../frr/northbound/errors.js';
+import { attachmentsOf, namesOwnMap } from '../frr/render/attachments.js';
+import { isFlush } from '../frr/render/delay-timer.js';
 import { planEnforcement, type Plan } from '../frr/render/plan.js';
 import { commandsOf, type Step } from '../frr/render/steps.js';
 import type { Capabilities } from '../frr/version.js';
@@ -35,6 +43,7 @@ function cannotApply(subject: string, problem: string, mend: string): Violation 
 export class Enforcer {
   #journal?: Journal;
   #interrupted = true;
+  #unflushed = false;
   #obstacle?: {
     readonly step: string;
     readonly violation: Violation;
@@ -55,6 +64,12 @@ export class Enforcer {
     this.#interrupted = true;
   }
 
+  /** The last agent may have died between any two writes. */
+  noteCrash(): void {
+    this.#unflushed = true;
+    this.applier.noteCrash();
+  }
+
   async enforce(desired: Desired, capabilities: Capabilities): Promise<Enforcement> {
     let journalTrouble = await this.#attempt(
       async () => void (this.#journal ??= await this.journalFile.load()),
@@ -62,7 +77,7 @@ export class Enforcer {
     const journal = this.#journal ?? EMPTY_JOURNAL;
     const plan = planEnforcement(
       desired,
-      { configs: this.configs.all, journal, interrupted: this.#interrupted },
+      { configs: this.configs.all, journal, interrupted: this.#interrupted, unflushed: this.#unflushed },
       capabilities,
     );
     if (!journalTrouble && !isDeepStrictEqual(plain(plan.journal), plain(journal))) {
@@ -89,9 +104,12 @@ export class Enforcer {
 
   /** Without a journal we go on tending what is ours, but replace nothing that we could not give back. */
   #safeUnrecorded(plan: Plan, journal: Journal): boolean {
-    const recorded = new Set(journal.lines.map((line) => JSON.stringify(line)));
-    const enforcing = [...this.configs.all.values()].some((config) => ownFingerprint(config) !== '');
-    return enforcing && plan.journal.lines.every((line) => recorded.has(JSON.stringify(line)));
+    const configs = this.configs.all;
+    const replacesNothing = (line: JournalLine): boolean =>
+      journal.lines.some((recorded) => isDeepStrictEqual(plain(recorded), plain(line))) ||
+      namesOwnMap(attachmentsOf(line.daemon, configs.get(line.daemon)).get(line.key));
+    const enforcing = [...configs.values()].some((config) => ownFingerprint(config) !== '');
+    return enforcing && plan.journal.lines.every(replacesNothing);
   }
 
   async #attempt(useJournal: () => Promise<void>): Promise<Violation | undefined> {
@@ -114,7 +132,9 @@ export class Enforcer {
     }
     if (this.now() >= obstacle.retryAt) return steps;
     const before = steps.slice(0, index);
-    return before.every(({ kind }) => kind === 'refresh') ? [] : before;
+    return before.every(({ kind }) => kind === 'refresh')
+      ? []
+      : [...before, ...steps.slice(index).filter(isFlush)];
   }
 
   /** False if it was cut short and should be planned again. */
@@ -131,17 +151,19 @@ export class Enforcer {
       return true;
     }
 
-    this.#interrupted = true;
+    this.#interrupted = this.#unflushed = true;
     try {
       await this.applier.apply(steps);
     } catch (error) {
       // The link now shows as down, so the next plan goes over the vty.
       if (error instanceof NorthboundUnavailable) return false;
       if (!(error instanceof ChangeRejected) || !this.applier.lastStep) throw error;
-      this.#block(this.applier.lastStep, error.message);
-      return true;
+      const failed = this.applier.lastStep;
+      this.#block(failed, error.message);
+      // What went before takes effect, and the operator's delay timer comes back.
+      await this.applier.apply(steps.slice(steps.indexOf(failed) + 1).filter(isFlush));
     }
-    this.#interrupted = false;
+    this.#interrupted = this.#unflushed = false;
     return true;
   }
 
@@ -157,6 +179,6 @@ export class Enforcer {
 }
 
 /** Without the undefined fields, which a journal loses on its way to the disk. */
-function plain(journal: Journal): unknown {
-  return JSON.parse(JSON.stringify(journal));
+function plain(record: Journal | JournalLine): unknown {
+  return JSON.parse(JSON.stringify(record));
 }

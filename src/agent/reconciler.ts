@@ -4,6 +4,7 @@ import type { Daemons, Identity } from '../frr/daemons.js';
 import { JournalFile } from '../frr/journal.js';
 import type { RouterMirror } from '../frr/mirror.js';
 import { commandsOf, type Step } from '../frr/render/steps.js';
+import { DEFAULT_POLICY } from '../policy/parse.js';
 import { evaluate, type Verdict } from '../rules/evaluate.js';
 import type { Violation } from '../rules/findings.js';
 import type { Board } from './board.js';
@@ -22,7 +23,6 @@ export interface ReconcilerParts {
   readonly sweep: Sweep;
   readonly log: Logger;
   readonly now: () => number;
-  readonly afterCrash: boolean;
 }
 
 /** How soon a plan that is waiting for the router, and wrote nothing, is drawn up again. */
@@ -32,7 +32,6 @@ const WAITING_MS = 150;
 export class Reconciler {
   /** Violations that concern our own work, and so cannot come from the rules. */
   ownViolations: readonly Violation[] = [];
-  readonly #applier: Applier;
   readonly #enforcer: Enforcer;
   readonly #drift = new DriftWatch();
   #last?: { readonly inputs: readonly unknown[]; readonly verdict: Verdict };
@@ -41,22 +40,19 @@ export class Reconciler {
     violations: [],
   };
   #continueAt = Infinity;
-  #afterCrash: boolean;
 
   constructor(private readonly parts: ReconcilerParts) {
     const { daemons, mirror, now } = parts;
-    this.#applier = new Applier(daemons, mirror.configs, now, (commit, step) => this.#report(commit, step));
-    this.#enforcer = new Enforcer(
-      mirror.configs,
-      this.#applier,
-      new JournalFile(mirror.policy.stateDir),
-      now,
-    );
-    this.#afterCrash = parts.afterCrash;
+    const applier = new Applier(daemons, mirror.configs, now, (commit, step) => this.#report(commit, step));
+    this.#enforcer = new Enforcer(mirror.configs, applier, new JournalFile(mirror.policy.stateDir), now);
   }
 
   get dueAt(): number {
     return Math.min(this.#continueAt, this.#last?.verdict.validUntil ?? Infinity);
+  }
+
+  noteCrash(): void {
+    this.#enforcer.noteCrash();
   }
 
   noteRestart(): void {
@@ -84,7 +80,11 @@ export class Reconciler {
       ...(refusal ? [refusal] : []),
     ];
     const idle =
-      look && !look.confirming && verdict === previous && own.length + this.ownViolations.length === 0;
+      look &&
+      board.known &&
+      !look.confirming &&
+      verdict === previous &&
+      own.length + this.ownViolations.length === 0;
     this.ownViolations = own;
     if (idle) return;
     // In enforce mode the first verdict is of a router that we are about to change.
@@ -98,7 +98,8 @@ export class Reconciler {
     const { mirror, now } = this.parts;
     const inputs = [mirror.policy, mirror.reader.facts, mirror.revision, mirror.state.importOverflow];
     if (!this.#last || !same(inputs, this.#last.inputs) || now() >= this.#last.verdict.validUntil) {
-      this.#last = { inputs, verdict: evaluate(mirror.policy, mirror.state, now()) };
+      const given = mirror.policy === DEFAULT_POLICY ? undefined : mirror.policy;
+      this.#last = { inputs, verdict: evaluate(given, mirror.state, now()) };
     }
     return this.#last.verdict;
   }
@@ -119,8 +120,6 @@ export class Reconciler {
     const inputs = [verdict, identity, mirror.configs.revision];
     const retry = now() >= this.#continueAt || (look?.heartbeat && this.#enforced.violations.length > 0);
     if (same(inputs, this.#enforced.inputs) && !retry) return;
-    if (this.#afterCrash) await this.#applier.endStrandedBatches();
-    this.#afterCrash = false;
 
     const { steps, violations, finished } = await this.#enforcer.enforce(
       verdict.desired,

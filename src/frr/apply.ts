@@ -29,12 +29,16 @@ function check(vty: VtyClient, command: string, { status, text }: VtyReply, tole
   throw new ChangeRejected(`${vty.daemon} rejected "${command.trim()}": ${words}`);
 }
 
+/** mgmtd gathers edits only for a session that holds its lock. */
+function isBatch(step: Step): boolean {
+  return step.kind === 'objects' && step.daemon !== 'mgmtd' && commandsOf(step).length > 1;
+}
+
 async function writeOverVty(vty: VtyClient, step: Step): Promise<void> {
   const send = async (command: string, tolerated?: number): Promise<void> =>
     check(vty, command, await vty.send(command, LONG_PATIENCE_MS), tolerated);
   const commands = commandsOf(step);
-  // mgmtd gathers edits only for a session that holds its lock.
-  const gathered = step.kind === 'objects' && commands.length > 1 && vty.daemon !== 'mgmtd';
+  const gathered = isBatch(step);
 
   await send('configure terminal');
   try {
@@ -56,6 +60,8 @@ async function writeOverVty(vty: VtyClient, step: Step): Promise<void> {
 export class Applier {
   /** The step in hand, or the one that failed. */
   lastStep?: Step;
+  /** bgpd may still be holding back new peers for a batch of ours. */
+  #holdsPeers = false;
 
   constructor(
     private readonly daemons: Daemons,
@@ -63,6 +69,11 @@ export class Applier {
     private readonly now: () => number,
     private readonly report: (commit: Commit, step: Step) => void,
   ) {}
+
+  /** The last asbrd here may have died inside a batch. */
+  noteCrash(): void {
+    this.#holdsPeers = true;
+  }
 
   async apply(steps: readonly Step[]): Promise<void> {
     const unsure = new Set<string>();
@@ -75,23 +86,30 @@ export class Applier {
         if (step.kind === 'objects') this.configs.expect(step.daemon, step.edits);
         if (step.kind !== 'lines' && !alreadyUnsure) unsure.delete(step.daemon);
       }
+      await this.#endStrandedBatches();
     } finally {
       for (const daemon of unsure) await this.configs.read(daemon);
     }
   }
 
-  /** After a batch that never ended, bgpd starts no newly configured peer for ten minutes. */
-  async endStrandedBatches(): Promise<void> {
+  /**
+   * bgpd starts no newly configured peer for ten minutes after a batch that never ended, and for the whole
+   * route-map delay after one that did. Ending it again, once the maps are flushed, makes that one second.
+   */
+  async #endStrandedBatches(): Promise<void> {
+    if (!this.#holdsPeers) return;
     await writeOverVty(this.daemons.vty('bgpd'), {
       daemon: 'bgpd',
       kind: 'refresh',
       context: [],
       commands: [END],
     });
+    this.#holdsPeers = false;
   }
 
   async #write(step: Step): Promise<void> {
     const link = step.kind === 'objects' ? this.daemons.grpcForObjects(step.daemon) : undefined;
+    this.#holdsPeers ||= !link && step.daemon === 'bgpd' && isBatch(step);
     const started = this.now();
     const report = (error?: string): void => {
       const changes = step.kind === 'objects' ? step.edits.length : step.commands.length;

@@ -1,4 +1,5 @@
 import { readdir } from 'node:fs/promises';
+import type { Prefix } from '../net/prefix.js';
 import type { FrrSettings } from '../policy/types.js';
 import { GrpcLink } from './grpc-link.js';
 import { capabilitiesOf, parseVersion, type Capabilities, type FrrVersion } from './version.js';
@@ -76,6 +77,11 @@ export class Daemons {
     return CORE_DAEMONS.reduce((sum, daemon) => sum + this.vty(daemon).connections, 0);
   }
 
+  /** Rises with each answer on the vty. */
+  get answers(): number {
+    return [...this.#vty.values()].reduce((sum, { calls }) => sum + calls, 0);
+  }
+
   async identify(): Promise<Identity> {
     const bgpd = this.vty('bgpd');
     const [version, commands, bgpdModules, zebraModules] = await allOf([
@@ -95,12 +101,14 @@ export class Daemons {
   async bystanders(): Promise<{ holders: string[]; mirrors: string[] }> {
     const files = await readdir(this.settings.runDir).catch((): string[] => []);
     const running = FILTER_DAEMONS.filter((daemon) => files.includes(`${daemon}.vty`));
-    const found = running.includes('mgmtd')
-      ? await this.vty('mgmtd')
-          .show('find ^route-map')
-          .catch(() => '')
-      : '';
-    const mirrors = found.includes('route-map') ? MGMTD_CLIENTS : [];
+    // An mgmtd that is down or hangs is still the only way to its clients' copies.
+    const hasMaps = (found: string): boolean => found.includes('route-map');
+    const managed =
+      running.includes('mgmtd') &&
+      (await this.vty('mgmtd')
+        .show('find ^route-map')
+        .then(hasMaps, () => true));
+    const mirrors = managed ? MGMTD_CLIENTS : [];
     return { holders: running.filter((daemon) => !mirrors.includes(daemon)), mirrors };
   }
 
@@ -131,10 +139,15 @@ export class Daemons {
           ['configure terminal', line, 'end'].map((command) => this.vty(daemon).send(command)),
         );
       };
+    const protocolsOf = async ({ text }: Prefix): Promise<string[]> => {
+      const [zebra, command] = [this.vty('zebra'), `show ip route ${text} json`];
+      const routes = zebra.parse(command, (await zebra.send(command)).text);
+      return (Object.values(routes).flat() as { protocol: string }[]).map(({ protocol }) => protocol);
+    };
     this.#grpc = new Map(
       Object.entries(endpoints).map(([daemon, endpoint]) => [
         daemon,
-        new GrpcLink(endpoint, configure(daemon)),
+        new GrpcLink(endpoint, { configure: configure(daemon), protocolsOf }),
       ]),
     );
   }

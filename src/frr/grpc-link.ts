@@ -1,6 +1,6 @@
 import type { Endpoint } from '../policy/types.js';
 import { messageOf } from './errors.js';
-import type { NorthboundClient } from './northbound/client.js';
+import type { NorthboundClient, NorthboundOptions } from './northbound/client.js';
 import { NorthboundUnavailable } from './northbound/errors.js';
 import { parseVersion, type FrrVersion } from './version.js';
 
@@ -16,7 +16,7 @@ export class GrpcLink {
 
   constructor(
     readonly endpoint: Endpoint,
-    private readonly configure: (line: string) => Promise<void>,
+    private readonly options: NorthboundOptions,
   ) {}
 
   /** Whether it is up and its daemon has all of these YANG modules. */
@@ -40,7 +40,7 @@ export class GrpcLink {
   async call<T>(operation: (client: NorthboundClient) => Promise<T>): Promise<T> {
     // Loaded on demand: most routers have no gRPC, and the library is a fifth of our memory.
     this.#client ??= import('./northbound/client.js').then(
-      (module) => new module.NorthboundClient(this.endpoint, { configure: this.configure }),
+      (module) => new module.NorthboundClient(this.endpoint, this.options),
     );
     try {
       const result = await operation(await this.#client);

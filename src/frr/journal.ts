@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { messageOf } from './errors.js';
 import { ATTACHMENT_KEYS, keyOfLine, type Attachment } from './render/attachments.js';
+import { isOneCommand } from './vty/client.js';
 
 /** What the router had before we came, written down before we change it. */
 export interface Journal {
@@ -16,6 +17,8 @@ export interface JournalLine extends Attachment {
   readonly original: string | null;
   /** What we put there, for a line that does not show by its name that it is ours. */
   readonly written?: string;
+  /** What we had put there before, until the router shows `written`. */
+  readonly superseded?: string;
 }
 
 export const EMPTY_JOURNAL: Journal = { lines: [] };
@@ -30,11 +33,9 @@ const schema = z.object({
       .object({
         daemon: z.string(),
         key: z.string(),
-        original: z
-          .string()
-          .regex(/^[ -~]+$/)
-          .nullable(),
+        original: z.string().refine(isOneCommand, 'not a single vty command').nullable(),
         written: z.string().optional(),
+        superseded: z.string().optional(),
       })
       .refine(
         ({ daemon, key, original }) =>

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdir, realpath, rm } from 'node:fs/promises';
+import { access, mkdir, realpath, rm } from 'node:fs/promises';
 import { createConnection, createServer, type Server } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -32,7 +32,7 @@ async function abstractName(runDir: string): Promise<string> {
 export class RouterLock {
   /** The last holder of the state folder ended without letting go. */
   inherited = false;
-  readonly #servers: Server[] = [];
+  readonly #servers = new Map<string, Server>();
 
   constructor(private readonly describeSelf: () => string) {}
 
@@ -48,16 +48,21 @@ export class RouterLock {
   /** A folder that cannot be written is the journal's to report. */
   async lockStateDir(stateDir: string): Promise<void> {
     const path = join(stateDir, 'lock');
-    if (Buffer.byteLength(path) >= SOCKET_PATH_BYTES) return;
+    if (this.#servers.has(path) || Buffer.byteLength(path) >= SOCKET_PATH_BYTES) return;
     await mkdir(stateDir, { recursive: true }).catch(() => undefined);
     if (await this.#listen(path)) return;
     await this.#refuseIfHeld(path);
+    this.inherited = await access(path).then(
+      () => true,
+      () => false,
+    );
     await rm(path).catch(() => undefined);
-    this.inherited = await this.#listen(path);
+    await this.#listen(path);
   }
 
   release(): void {
-    for (const server of this.#servers.splice(0)) server.close();
+    for (const server of this.#servers.values()) server.close();
+    this.#servers.clear();
   }
 
   async #listen(path: string): Promise<boolean> {
@@ -69,7 +74,7 @@ export class RouterLock {
     } catch {
       return false;
     }
-    this.#servers.push(server);
+    this.#servers.set(path, server);
     return true;
   }
 

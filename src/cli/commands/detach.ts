@@ -1,6 +1,6 @@
 import { Applier } from '../../frr/apply.js';
 import { ConfigStore } from '../../frr/config/store.js';
-import { Daemons } from '../../frr/daemons.js';
+import { allOf, Daemons } from '../../frr/daemons.js';
 import { JournalFile } from '../../frr/journal.js';
 import { RouterLock } from '../../frr/lock.js';
 import { planDetachment } from '../../frr/render/plan.js';
@@ -21,7 +21,7 @@ export async function detach(options: CommonOptions): Promise<void> {
     await lock.lockStateDir(stateDir);
     const journal = await file.load();
     const configs = new ConfigStore(daemons);
-    await Promise.all([daemons.identify(), daemons.probeGrpc()]);
+    await allOf([daemons.identify(), daemons.probeGrpc()]);
     await configs.readAll();
 
     const remaining = (): readonly Step[] =>
@@ -33,7 +33,7 @@ export async function detach(options: CommonOptions): Promise<void> {
       () => performance.now(),
       () => undefined,
     );
-    if (lock.inherited) await applier.endStrandedBatches();
+    if (lock.inherited) applier.noteCrash();
     await applier.apply(steps);
     await configs.readAll();
     const [left] = commandsByDaemon(remaining());

@@ -3,6 +3,7 @@ import { Recorder } from '../../agent/recorder.js';
 import { messageOf } from '../../frr/errors.js';
 import { RouterLock } from '../../frr/lock.js';
 import { DEFAULT_POLICY } from '../../policy/parse.js';
+import type { Policy } from '../../policy/types.js';
 import { startServer } from '../../serve/server.js';
 import { createLog } from '../log.js';
 import { DEFAULT_CONFIG, optionalPolicy, requirePolicy, type CommonOptions } from '../options.js';
@@ -11,6 +12,9 @@ export interface RunOptions extends CommonOptions {
   readonly record?: string;
   readonly logLevel: string;
 }
+
+/** A daemon that hangs must not keep us from stopping. The next start finishes what is cut short. */
+const STOP_GRACE_MS = 3000;
 
 export async function run(options: RunOptions): Promise<void> {
   // Until there is an agent to reload, SIGHUP must not take its default action and end the process.
@@ -34,21 +38,35 @@ export async function run(options: RunOptions): Promise<void> {
     const recorder = options.record === undefined ? undefined : await Recorder.open(options.record, log, now);
     closers.push(() => recorder?.close());
 
-    const agent = new Agent({ policy, log, now, recorder, afterCrash: lock.inherited });
+    const agent = new Agent({ policy, log, now, recorder });
+    if (lock.inherited) agent.noteCrash();
     recorder?.follow(agent.board);
     const server = await startServer(agent.board, policy.http, log);
     closers.push(() => server.close());
     log.info({ mode: policy.mode, profile: policy.profile, url: server.url }, 'Started');
 
+    const adopt = async (next: Policy): Promise<void> => {
+      const { inherited } = lock;
+      if (next.mode === 'enforce') await lock.lockStateDir(policy.stateDir);
+      if (lock.inherited !== inherited) agent.noteCrash();
+      agent.reload(next);
+    };
     let reloading = Promise.resolve();
     reload = () => {
       reloading = reloading
-        .then(async () => agent.reload(await requirePolicy(options)))
+        .then(async () => adopt(await requirePolicy(options)))
         .catch((error: unknown) =>
           log.error(`The policy was not reloaded, and the old one stays. ${messageOf(error)}`),
         );
     };
-    for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => agent.stop());
+    const stop = (): void => {
+      agent.stop();
+      setTimeout(() => {
+        log.warn('Stopped without waiting any longer for FRR. Any ASBRD maps stay in place.');
+        process.exit();
+      }, STOP_GRACE_MS).unref();
+    };
+    for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, stop);
     await agent.run();
     log.info('Stopped. Any ASBRD maps stay in place.');
   } finally {

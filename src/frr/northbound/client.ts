@@ -5,7 +5,7 @@ import { Channel } from './channel.js';
 import { ownObjects, readConfiguration } from './configuration.js';
 import { NorthboundRejected, NorthboundUnavailable } from './errors.js';
 import { canCommit, versionOf } from './releases.js';
-import { canReadRoutes, routePath, selectedRoute, type SelectedRoute } from './route.js';
+import { canReadRoutes, isModelled, routePath, selectedRoute, type SelectedRoute } from './route.js';
 import { commitChanges, type Configure } from './transaction.js';
 import { Turns } from './turns.js';
 
@@ -15,6 +15,8 @@ export { canReadRoutes } from './route.js';
 export interface NorthboundOptions {
   /** Without it, a commit can revert an operator's edit of the same instant: see transaction.ts. */
   readonly configure?: Configure;
+  /** The protocols of all of zebra's routes to a prefix, as the vty has them. Without it, a Get can abort zebra. */
+  readonly protocolsOf?: (prefix: Prefix) => Promise<string[]>;
   readonly readDeadlineMs?: number;
   readonly commitDeadlineMs?: number;
 }
@@ -78,6 +80,9 @@ export class NorthboundClient {
         );
       }
       if (!modules.includes('frr-zebra')) throw new NorthboundRejected('this gRPC endpoint is not zebra');
+      const stranger = (await this.options.protocolsOf?.(prefix))?.find((protocol) => !isModelled(protocol));
+      if (stranger !== undefined)
+        throw new NorthboundRejected(`zebra's model lacks the protocol ${stranger}`);
       const json = await this.channel.get('STATE', routePath(prefix));
       return json === undefined ? undefined : selectedRoute(json);
     });

@@ -15,6 +15,13 @@ export function canReadRoutes({ major, minor }: FrrVersion): boolean {
   return major === 10 && minor === 3;
 }
 
+/** zebra aborts on a Get that meets a route of a protocol outside `frr-route-types-v4`, such as pbr. */
+export function isModelled(protocol: string): boolean {
+  return /^(kernel|connected|local|static|rip|ospf|isis|bgp|eigrp|nhrp|table|babel|sharp|openfabric)$/.test(
+    protocol,
+  );
+}
+
 export function routePath(prefix: Prefix): string {
   const rib = "rib[afi-safi-name='frr-routing:ipv4-unicast'][table-id='254']";
   return `/frr-vrf:lib/vrf[name='default']/frr-zebra:zebra/ribs/${rib}/route[prefix='${prefix.text}']`;

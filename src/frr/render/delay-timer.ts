@@ -22,6 +22,11 @@ export function setDelayTimer(seconds: number | null): Step {
   return { daemon: 'bgpd', kind: 'lines', context: [], commands: [setTo(seconds)] };
 }
 
+/** Whether the step is one that `withFlush` adds. */
+export function isFlush(step: Step): boolean {
+  return step.kind === 'refresh' && step.commands.every((command) => command.includes(LINE));
+}
+
 /** Wraps bgpd's edits so that they take effect at once, and the operator's value is back afterwards. */
 export function withFlush(steps: readonly Step[], operatorValue: number | null): Step[] {
   const refresh = (...values: (number | null)[]): Step => ({

@@ -50,7 +50,8 @@ export class Draft {
 
   isOurs(attachment: Attachment): boolean {
     const line = this.current(attachment);
-    return line !== undefined && (namesOwnMap(line) || line === this.#journal.get(idOf(attachment))?.written);
+    const { written, superseded } = this.#journal.get(idOf(attachment)) ?? {};
+    return line !== undefined && (namesOwnMap(line) || line === written || line === superseded);
   }
 
   /** The operator's line: the one that stands there, or else the one that we replaced. */
@@ -92,12 +93,15 @@ export class Draft {
     this.owned.add(attachment.key);
     const original = this.theirs(attachment) ?? null;
     const written = namesOwnMap(line) ? undefined : line;
+    const current = this.current(attachment);
+    const outgoing = this.isOurs(attachment) && !namesOwnMap(current) && current !== line;
     if (original !== null || written !== undefined) {
       this.#journal.set(idOf(attachment), {
         daemon: attachment.daemon,
         key: attachment.key,
         original,
         written,
+        superseded: outgoing ? current : undefined,
       });
     }
     return this.#rewrite(attachment, line);

@@ -4,6 +4,7 @@ import type { Journal } from '../journal.js';
 import type { Capabilities } from '../version.js';
 import { delayTimerOf, setDelayTimer, withFlush } from './delay-timer.js';
 import { Draft, type Configs } from './draft.js';
+import { laterLayout } from './layout.js';
 import { planExits, planExport } from './plan-export.js';
 import { planDomains, planImport, TABLE_MAP_LINE, wrappedTableMap } from './plan-import.js';
 import { planBmp, planTelemetry } from './plan-telemetry.js';
@@ -27,9 +28,12 @@ export interface Installation {
   readonly journal: Journal;
   /** Our last flush may have been cut short, so the running delay timer may be our doing. */
   readonly interrupted: boolean;
+  /** Edits of ours may be waiting for that timer, with no flush to follow them. */
+  readonly unflushed?: boolean;
 }
 
 const ROUTER_ID_LINE = { daemon: 'bgpd', key: 'bgp router-id' };
+const NEWER_ASBRD = 'Run the newer asbrd that wrote it, or detach with that one first.';
 
 function operatorTimer({ configs, journal, interrupted }: Installation): {
   seconds: number | null;
@@ -61,6 +65,11 @@ export function planEnforcement(
   installation: Installation,
   capabilities: Capabilities,
 ): Plan {
+  const problem = laterLayout(installation.configs);
+  if (problem !== undefined) {
+    const refusal = { rule: 'config-drift', subject: 'layout', problem, mend: NEWER_ASBRD } as const;
+    return { steps: [], journal: installation.journal, refusals: [refusal], owned: new Set(), more: false };
+  }
   const draft = new Draft(installation.configs, installation.journal, desired.policy.frr.takeOver);
   const timer = operatorTimer(installation);
   const imports = planImport(draft, desired);
@@ -80,7 +89,9 @@ export function planEnforcement(
     ...timer.mend,
     ...release(draft),
     ...imports.before,
-    ...(objects.length > 0 || lines.length > 0 ? withFlush(objects, timer.seconds) : []),
+    ...(objects.length > 0 || lines.length > 0 || installation.unflushed
+      ? withFlush(objects, timer.seconds)
+      : []),
     ...lines,
     ...rest,
     ...draft.collect(),
@@ -91,6 +102,8 @@ export function planEnforcement(
 
 /** Claims nothing, so that every line is given back and every object deleted. */
 export function planDetachment(installation: Installation): Plan {
+  const problem = laterLayout(installation.configs);
+  if (problem !== undefined) throw new Error(`${problem} ${NEWER_ASBRD}`);
   const draft = new Draft(installation.configs, installation.journal, false);
   const steps = [
     ...operatorTimer(installation).mend,

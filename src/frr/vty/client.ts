@@ -12,8 +12,11 @@ interface Waiter {
 const READ_PATIENCE_MS = 5000;
 /** The same, for a commit or a walk of the BGP table. */
 export const LONG_PATIENCE_MS = 60_000;
-// Printable ASCII only, so that no text can end the line and start another. FRR takes "| " for a pipe.
-const ONE_COMMAND = /^(?!.*\| )[ -~]{1,3000}$/;
+
+/** Printable ASCII only, so that no text can end the line and start another. FRR takes "| " for a pipe. */
+export function isOneCommand(text: string): boolean {
+  return /^(?!.*\| )[ -~]{1,3000}$/.test(text);
+}
 
 const ADVICE: Readonly<Record<string, string>> = {
   ENOENT: 'it does not exist. Is the daemon running, and is frr.runDir right?',
@@ -45,7 +48,7 @@ export class VtyClient {
   }
 
   send(command: string, patienceMs: number = READ_PATIENCE_MS): Promise<VtyReply> {
-    if (!ONE_COMMAND.test(command)) {
+    if (!isOneCommand(command)) {
       return Promise.reject(new Error(`${JSON.stringify(command.slice(0, 80))} is not a single vty command`));
     }
     const socket = this.#socket ?? this.#connect();
@@ -110,8 +113,8 @@ export class VtyClient {
         const replies = framer.push(chunk);
         this.calls += replies.length;
         this.trouble = undefined;
+        if (this.#waiters.length < replies.length) throw new Error('a reply came unasked');
         const waiters = this.#waiters.splice(0, replies.length);
-        if (waiters.length < replies.length) throw new Error('a reply came unasked');
         replies.forEach((reply, index) => waiters[index]?.resolve(reply));
       } catch (error) {
         this.decodeErrors++;

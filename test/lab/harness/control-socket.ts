@@ -26,11 +26,12 @@ function converse(path: string, requests: string[], isComplete: (tail: string) =
   });
 }
 
-/** One command to one FRR daemon. Far cheaper than vtysh, which matters when polling. */
-export async function askFrr(path: string, command: string): Promise<string> {
-  const reply = await converse(path, ['enable\0', `${command}\0`], (tail) => tail.slice(-4, -1) === '\0\0\0');
+/** Commands to one FRR daemon, and the answer to the last. Far cheaper than vtysh, which matters when polling. */
+export async function askFrr(path: string, ...commands: string[]): Promise<string> {
+  const requests = ['enable', ...commands].map((command) => `${command}\0`);
+  const reply = await converse(path, requests, (tail) => tail.slice(-4, -1) === '\0\0\0');
   const text = reply.slice(0, -4);
-  if (!reply.endsWith('\0')) throw new Error(`${path} refused "${command}": ${text}`);
+  if (!reply.endsWith('\0')) throw new Error(`${path} refused "${commands.join('; ')}": ${text}`);
   return text;
 }
 

@@ -21,7 +21,10 @@ const PRIVATE_FOLDERS = `
   own() { install -d -o frr -g frr "$1"; [ -d "$2" ] || install -d -o frr -g frr "$2"; mount --bind "$1" "$2"; }
   own run /var/run/frr; own etc /etc/frr; own lib /var/lib/frr; own tmp /var/tmp/frr`;
 
-type BootOptions = Pick<FrrSpec, 'install' | 'transport' | 'streams'>;
+type BootOptions = Pick<FrrSpec, 'install' | 'transport' | 'streams'> & {
+  /** Further options, by daemon. */
+  args?: Record<string, string[]>;
+};
 
 function fromEnvironment<T extends string>(name: string, allowed: [T, ...T[]]): T {
   const value = process.env[name] || allowed[0];
@@ -130,6 +133,11 @@ export class FrrRouter extends Router<FrrSpec> {
     return askFrr(join(this.runDir, `${daemon}.vty`), command);
   }
 
+  /** Configures one daemon alone, where vtysh would give every daemon a copy. */
+  async tell(daemon: string, ...lines: string[]): Promise<void> {
+    await askFrr(join(this.runDir, `${daemon}.vty`), 'configure terminal', ...lines);
+  }
+
   /** Adds `json` to the command and parses the answer. */
   async show<T = Record<string, unknown>>(daemon: string, command: string): Promise<T> {
     return JSON.parse(await this.ask(daemon, `${command} json`)) as T;
@@ -210,6 +218,7 @@ export class FrrRouter extends Router<FrrSpec> {
       ...(this.#options.streams === false ? [] : (STREAM_ARGS[name] ?? [])),
       ...(grpcPort === undefined ? [] : this.install.grpcArgs(grpcPort)),
       ...(name === 'bgpd' && this.plan.spec.noKernel ? ['--no_kernel'] : []),
+      ...(this.#options.args?.[name] ?? []),
     ]);
   }
 }

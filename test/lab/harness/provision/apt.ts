@@ -1,8 +1,6 @@
-import { fileURLToPath } from 'node:url';
+import { installPackages } from '../../../../scripts/setup.mjs';
 import { exclusively } from './cache.js';
 import { outputOf, runJob } from './run.js';
-
-const INSTALL = fileURLToPath(new URL('install-packages.sh', import.meta.url));
 
 export interface Archive {
   readonly uri: string;
@@ -19,8 +17,10 @@ async function missingOf(packages: string[]): Promise<string[]> {
 export async function ensurePackages(packages: string[]): Promise<void> {
   if ((await missingOf(packages)).length === 0) return;
   await exclusively('apt', async () => {
+    installPackages(packages);
     const missing = await missingOf(packages);
-    if (missing.length > 0) await runJob(`installing ${missing.join(', ')}`, ['sh', INSTALL, ...missing]);
+    if (missing.length > 0)
+      throw new Error(`The lab needs ${missing.join(', ')}, which apt did not install.`);
   });
 }
 
