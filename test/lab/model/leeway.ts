@@ -1,0 +1,69 @@
+import { attributesOf, exportedAs, imports } from './oracle.js';
+import { EMPTY_POLICY, NO_ROUTES, type OspfRoute, type Policy, type Routes } from './world.js';
+
+/** How a prefix came to be heard: exported from OSPF, passed on within BGP, or imported into OSPF. */
+export type Crossing = `${'export' | 'transit' | 'import'} ${string}`;
+
+/**
+ * What may be heard while the network is not at rest. Routes and policies arrive in any order,
+ * so any policy since the last rest may meet any route since then.
+ */
+export class Leeway {
+  #policies = [EMPTY_POLICY];
+  #routes = [NO_ROUTES];
+  /** The routes that a killed agent may have left its permission for. */
+  #seenBeforeKill: Routes[] = [];
+
+  /** `seesUntagged`: FRR has `match tag untagged`. */
+  constructor(private readonly seesUntagged: boolean) {}
+
+  addPolicy(policy: Policy): void {
+    this.#policies.push(policy);
+  }
+
+  addRoutes(routes: Routes): void {
+    this.#routes.push(routes);
+  }
+
+  agentKilled(): void {
+    this.#seenBeforeKill.push(...this.#routes);
+  }
+
+  /** FRR has caught up with the routes, without the agent. */
+  forgetOldRoutes(): void {
+    this.#routes = this.#routes.slice(-1);
+  }
+
+  cameToRest(): void {
+    this.forgetOldRoutes();
+    this.#policies = this.#policies.slice(-1);
+    this.#seenBeforeKill = [];
+  }
+
+  permitted({ oldRoutes = true } = {}): Set<Crossing> {
+    const states = oldRoutes ? this.#routes : this.#routes.slice(-1);
+    const ospf = states.flatMap((routes) => routes.ospf);
+    const bgp = states.flatMap((routes) => routes.bgp);
+    const crossings = new Set<Crossing>(bgp.map(({ prefix }) => `transit ${prefix}` as const));
+    for (const policy of this.#policies) {
+      const stale = this.#seenBeforeKill
+        .flatMap((routes) => routes.ospf)
+        .filter((old) => ospf.some((route) => this.#passesFor(old, route)));
+      for (const route of [...ospf, ...stale]) {
+        const prefix = exportedAs(policy, route);
+        if (prefix !== undefined) crossings.add(`export ${prefix}`);
+      }
+      for (const prefix of Object.keys(imports(policy, bgp))) crossings.add(`import ${prefix}`);
+    }
+    return crossings;
+  }
+
+  /**
+   * bgpd sees a route's tag and not its type, so a prefix may keep a permission that only the agent can
+   * take back. A forbidden tag must end it, unless the route had no tag and FRR cannot match on that.
+   */
+  #passesFor(old: OspfRoute, route: OspfRoute): boolean {
+    const exportable = attributesOf(route, 'rfc1745') !== undefined;
+    return old.prefix === route.prefix && (exportable || (old.tag === 0 && !this.seesUntagged));
+  }
+}

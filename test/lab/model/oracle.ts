@@ -1,0 +1,193 @@
+// What the neighbours must hear, written from the documented rules. It must import nothing from src.
+import { classfulNetwork, DEFAULT_ROUTE, inRange } from './ranges.js';
+import {
+  AS,
+  type BgpPath,
+  type ExportRule,
+  type Metric,
+  type Neighbour,
+  type OspfRoute,
+  type Policy,
+  type Routes,
+  type TagFilter,
+} from './world.js';
+
+/** By prefix: the attributes, in words. */
+export type Table = Record<string, string>;
+/** The BGP tables of the two neighbours, and the border's LSAs at `core`. */
+export type View = Record<Neighbour | 'core', Table>;
+
+interface Advertisement {
+  origin: string;
+  path: number[];
+  med?: number;
+}
+
+const ORIGINS = ['IGP', 'EGP', 'INCOMPLETE'];
+const NO_EXPORT = '65535:65281';
+
+export const bgpWords = ({ origin, path, med }: Advertisement): string =>
+  `${origin} ${path.join(' ')}${med === undefined ? '' : ` med ${med}`}`;
+export const lsaWords = (tag: number, cost: number, type: number): string =>
+  `tag ${tag.toString(16)} cost ${cost} type ${type}`;
+
+const isInternal = ({ type }: OspfRoute): boolean => type.endsWith('-area');
+
+function fieldsOf(tag: number): TagFilter {
+  const bits = tag.toString(2).padStart(32, '0');
+  const field = (start: number, end: number): number => parseInt(bits.slice(start, end), 2);
+  if (bits[0] === '0') return { value: tag, automatic: false, localInfo: tag };
+  return {
+    value: tag,
+    automatic: true,
+    complete: bits[1] === '1',
+    pathLength: field(2, 4),
+    arbitrary: field(4, 16),
+    as: field(16, 32),
+  };
+}
+
+/** The export table. Undefined for a tag that no policy can export. */
+export function attributesOf(route: OspfRoute, profile: Policy['profile']): Advertisement | undefined {
+  if (isInternal(route)) return { origin: 'IGP', path: [AS.b1] };
+  const { automatic, complete, pathLength, as = 0 } = fieldsOf(route.tag);
+  if (!automatic) return { origin: profile === 'rfc1745' ? 'EGP' : 'INCOMPLETE', path: [AS.b1] };
+  const origin = complete ? 'IGP' : 'EGP';
+  if (pathLength === 0 && as === 0) return { origin, path: [AS.b1] };
+  if (pathLength === 1 && ![0, 23456, 65535, AS.b1].includes(as)) return { origin, path: [AS.b1, as] };
+  return undefined;
+}
+
+function exportRule(policy: Policy, route: OspfRoute): ExportRule | undefined {
+  const fields = fieldsOf(route.tag);
+  const passes = (filter: TagFilter): boolean =>
+    !isInternal(route) && Object.entries(filter).every(([key, value]) => fields[key] === value);
+  return [...policy.export.rules, ...(policy.export.internal ? [{}] : [])].find(
+    (rule: ExportRule) =>
+      inRange(rule, route.prefix, rule.aggregate !== undefined) &&
+      (rule.from ?? ['internal']).includes(isInternal(route) ? 'internal' : route.type) &&
+      (rule.tag === undefined || passes(rule.tag)),
+  );
+}
+
+/** The prefix under which a route crosses: its own or its aggregate's. */
+export function exportedAs(policy: Policy, route: OspfRoute): string | undefined {
+  const rule = exportRule(policy, route);
+  if (rule === undefined || attributesOf(route, policy.profile) === undefined) return undefined;
+  if (rule.aggregate === 'classful') return classfulNetwork(route.prefix);
+  return rule.aggregate ? rule.prefix : route.prefix;
+}
+
+type Exports = Map<string, Advertisement>;
+
+/** Every way to choose, where a prefix is both an aggregate and a route of its own. No rule ranks the two. */
+function exports(policy: Policy, routes: OspfRoute[]): Exports[] {
+  const singles: Exports = new Map();
+  const aggregates: Exports = new Map();
+  for (const route of routes) {
+    const prefix = exportedAs(policy, route);
+    const own = attributesOf(route, policy.profile);
+    if (prefix === undefined || own === undefined) continue;
+    const med = exportRule(policy, route)?.med ?? (policy.profile === 'rfc1364' ? 1 : 0);
+    if (prefix === route.prefix) singles.set(prefix, { ...own, med });
+    else {
+      // The worst ORIGIN of the components (RFC 4271 section 9.2.2.2), and their lowest MED.
+      const others = aggregates.get(prefix) ?? own;
+      const origin = ORIGINS.findLast((it) => it === own.origin || it === others.origin) ?? own.origin;
+      aggregates.set(prefix, { origin, path: [AS.b1], med: Math.min(med, others.med ?? med) });
+    }
+  }
+  return [...aggregates].reduce<Exports[]>(
+    (choices, entry) =>
+      choices.flatMap((choice) => [new Map([...choice, entry]), ...(choice.has(entry[0]) ? [choice] : [])]),
+    [singles],
+  );
+}
+
+/** RFC 4271 section 9.1.2, as far as the generated paths differ. x has the lower identifier of the two. */
+export function bestPaths(paths: BgpPath[]): BgpPath[] {
+  const better = (a: BgpPath, b: BgpPath): number =>
+    (b.localPref ?? 100) - (a.localPref ?? 100) ||
+    a.path.length - b.path.length ||
+    ORIGINS.indexOf(a.origin) - ORIGINS.indexOf(b.origin) ||
+    Number(a.from === 'inside') - Number(b.from === 'inside') ||
+    a.from.localeCompare(b.from);
+  return paths
+    .toSorted(better)
+    .filter((path, at, all) => all.findIndex((p) => p.prefix === path.prefix) === at);
+}
+
+/** The import table, for a router that has an iBGP peer. */
+function automaticTag(route: BgpPath, arbitrary = 0): number {
+  const as = AS[route.from] > 0xffff ? 0 : AS[route.from];
+  const bare = !route.communities && !route.largeCommunities && !route.extendedCommunities;
+  const whole = as !== 0 && route.path.length === 1 && bare;
+  const tagClass = whole ? { IGP: 0xd, EGP: 0x9, INCOMPLETE: 0xe }[route.origin] : 0xe;
+  return tagClass * 2 ** 28 + arbitrary * 2 ** 16 + as;
+}
+
+/** The LSAs for these paths, were each the best of its prefix. */
+export function imports({ import: policy }: Policy, paths: BgpPath[]): Table {
+  const words = (tag: number, { cost = 1, metricType = 2 }: Metric): string =>
+    lsaWords(tag, cost, metricType);
+  const external = paths.filter(({ from }) => from !== 'inside');
+  const lsas: Table = {};
+  for (const route of external.filter(({ prefix }) => prefix !== DEFAULT_ROUTE)) {
+    const rule = policy.rules.find(
+      ({ originAs = route.path.at(-1), neighborAs = AS[route.from], ...range }) =>
+        inRange(range, route.prefix) && originAs === route.path.at(-1) && neighborAs === AS[route.from],
+    );
+    if (rule === undefined) continue;
+    lsas[route.prefix] = words(
+      policy.automaticTags ? automaticTag(route, rule.arbitrary) : policy.localInfo,
+      rule,
+    );
+  }
+
+  const [tuple] = policy.default
+    .filter(({ prefix, asPath = '' }) => {
+      const pattern = new RegExp(asPath.replaceAll('_', '(^| |$)'));
+      return external.some((route) => route.prefix === prefix && pattern.test(route.path.join(' ')));
+    })
+    .sort((a, b) => (a.cost ?? 1) - (b.cost ?? 1));
+  if (tuple) lsas[DEFAULT_ROUTE] = words(0, tuple);
+  return lsas;
+}
+
+function viewOf(policy: Policy, exported: Exports, bgp: BgpPath[]): View {
+  // A redistributed route has weight 32768, so it beats learned paths.
+  const learned = bestPaths(bgp).filter(({ prefix }) => !exported.has(prefix));
+  const passedOn = learned
+    .filter(({ communities }) => !communities?.includes(NO_EXPORT))
+    .map(({ prefix, origin, path }): [string, Advertisement] => [prefix, { origin, path: [AS.b1, ...path] }]);
+  const heardBy = (neighbour: Neighbour): Table =>
+    Object.fromEntries(
+      [...exported, ...passedOn]
+        .filter(([, { path }]) => !path.includes(AS[neighbour]))
+        .map(([prefix, advertisement]) => [prefix, bgpWords(advertisement)]),
+    );
+  return { x: heardBy('x'), y: heardBy('y'), core: imports(policy, learned) };
+}
+
+/** Prefixes that the border hears by OSPF and BGP at once. */
+export function contested({ ospf, bgp }: Routes): string[] {
+  return ospf.map(({ prefix }) => prefix).filter((prefix) => bgp.some((path) => path.prefix === prefix));
+}
+
+/**
+ * The views in which the network may come to rest. There is one, unless a prefix is heard by OSPF and eBGP:
+ * FRR then keeps whichever came first, as zebra prefers eBGP and bgpd prefers what it redistributes.
+ */
+export function restingViews(policy: Policy, routes: Routes): View[] {
+  const races = bestPaths(routes.bgp).filter(
+    ({ prefix, from }) => from !== 'inside' && contested(routes).includes(prefix),
+  );
+  return races
+    .reduce(
+      (tables, race) =>
+        tables.flatMap((table) => [table, table.filter(({ prefix }) => prefix !== race.prefix)]),
+      [routes.ospf],
+    )
+    .flatMap((ospf) => exports(policy, ospf))
+    .map((exported) => viewOf(policy, exported, routes.bgp));
+}

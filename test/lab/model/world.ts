@@ -1,0 +1,95 @@
+import type { BgpAnnouncement } from '../harness/index.js';
+
+export const AS = { b1: 65000, x: 64501, y: 4200000001, inside: 65000 } as const;
+export const NEIGHBOURS = ['x', 'y'] as const;
+export const SPEAKERS = [...NEIGHBOURS, 'inside'] as const;
+export type Neighbour = (typeof NEIGHBOURS)[number];
+export type Speaker = (typeof SPEAKERS)[number];
+
+export interface OspfRoute {
+  prefix: string;
+  type: 'intra-area' | 'inter-area' | 'e1' | 'e2';
+  tag: number;
+}
+
+export type BgpPath = BgpAnnouncement &
+  Required<Pick<BgpAnnouncement, 'path' | 'origin'>> & { from: Speaker };
+
+/** Everything that the border's neighbours announce to it. */
+export interface Routes {
+  ospf: OspfRoute[];
+  bgp: BgpPath[];
+}
+
+export interface Range {
+  prefix?: string;
+  ge?: number;
+  le?: number;
+}
+
+export interface TagFilter {
+  value?: number;
+  automatic?: boolean;
+  complete?: boolean;
+  pathLength?: number;
+  arbitrary?: number;
+  as?: number;
+  localInfo?: number;
+}
+
+export interface ExportRule extends Range {
+  from?: string[];
+  tag?: TagFilter;
+  med?: number;
+  aggregate?: true | 'classful';
+}
+
+export interface Metric {
+  cost?: number;
+  metricType?: number;
+}
+
+export interface ImportRule extends Range, Metric {
+  originAs?: number;
+  neighborAs?: number;
+  arbitrary?: number;
+}
+
+export interface DefaultTuple extends Metric {
+  prefix: string;
+  asPath?: string;
+}
+
+export interface Policy {
+  profile: 'rfc1745' | 'rfc1364';
+  export: { internal: boolean; rules: ExportRule[] };
+  import: { automaticTags: boolean; localInfo: number; rules: ImportRule[]; default: DefaultTuple[] };
+}
+
+export type Change =
+  | ({ do: 'ospf' } & OspfRoute)
+  | ({ do: 'bgp' } & BgpPath)
+  | { do: 'withdraw'; from: Speaker | 'core'; prefix: string }
+  | { do: 'policy'; policy: Policy }
+  | { do: 'kill'; afterMs: number }
+  | { do: 'start' };
+
+/** Changes that are made one after the other, with no wait for the network between them. */
+export type Step = Change[];
+
+export const NO_ROUTES: Routes = { ospf: [], bgp: [] };
+export const EMPTY_POLICY: Policy = {
+  profile: 'rfc1745',
+  export: { internal: false, rules: [] },
+  import: { automaticTags: false, localInfo: 1745, rules: [], default: [] },
+};
+
+export function routesAfter(routes: Routes, change: Change): Routes {
+  if (!('prefix' in change)) return routes;
+  const sender = change.do === 'ospf' ? 'core' : change.from;
+  const ospf = routes.ospf.filter(({ prefix }) => prefix !== change.prefix || sender !== 'core');
+  const bgp = routes.bgp.filter(({ prefix, from }) => prefix !== change.prefix || from !== sender);
+  if (change.do === 'ospf') ospf.push(change);
+  if (change.do === 'bgp') bgp.push(change);
+  return { ospf, bgp };
+}
