@@ -45,9 +45,10 @@ export class Listener {
 
   async open(settings: Policy['telemetry']): Promise<void> {
     await this.close();
-    const { log, now, sweep, wake } = this.parts;
+    const { log, mirror, now, sweep, wake } = this.parts;
     this.#streams = startStreams(settings, {
       interest: this.interest,
+      frrRunDir: mirror.policy.frr.runDir,
       log,
       now,
       onSignal: (signal, at) => {

@@ -84,6 +84,7 @@ export class RouterMirror {
   async readImports(): Promise<void> {
     await this.configs.readAll();
     await this.reader.read();
+    await this.ospf.readTable();
     await this.discover();
   }
 
