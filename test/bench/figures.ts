@@ -1,0 +1,43 @@
+export interface Figure {
+  readonly name: string;
+  readonly value: number;
+  readonly unit: string;
+  /** The most that the target allows. Without it the figure is only reported. */
+  readonly limit?: number;
+  readonly detail?: string;
+}
+
+export type Report = (figure: Figure) => void;
+
+export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+export const mean = (values: readonly number[]): number => sum(values) / values.length;
+
+/** NaN without samples, which no target accepts. */
+export function quantile(values: readonly number[], share: number): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const place = (sorted.length - 1) * share;
+  return ((sorted[Math.floor(place)] ?? NaN) + (sorted[Math.ceil(place)] ?? NaN)) / 2;
+}
+
+export const median = (values: readonly number[]): number => quantile(values, 0.5);
+export const passes = ({ value, limit }: Figure): boolean => limit === undefined || value <= limit;
+export const rounded = (value: number): string =>
+  String(Math.abs(value) >= 100 ? Math.round(value) : Number(value.toPrecision(3)));
+
+export function spreadOf(ms: readonly number[]): string {
+  return `${rounded(median(ms))} ms (${rounded(quantile(ms, 0))} to ${rounded(quantile(ms, 1))}, n=${ms.length})`;
+}
+
+/** The ratio of two medians. */
+export function timesPlain(name: string, ours: number[], plain: number[], limit?: number): Figure {
+  const detail = `asbrd ${spreadOf(ours)}; plain ${spreadOf(plain)}`;
+  return { name, value: median(ours) / median(plain), unit: '× plain', limit, detail };
+}
+
+export function describe(figure: Figure): string {
+  const { name, value, unit, limit, detail } = figure;
+  const verdict = limit === undefined ? '    ' : passes(figure) ? 'pass' : 'FAIL';
+  const target = limit === undefined ? '' : `at most ${limit}`;
+  const line = `${verdict}  ${name.padEnd(58)}${`${rounded(value)} ${unit}`.padEnd(20)}${target}`.trimEnd();
+  return detail === undefined ? line : `${line}\n        ${detail}`;
+}

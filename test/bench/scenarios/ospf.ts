@@ -1,0 +1,98 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { eventually, type ExternalRoute } from '../../lab/harness/index.js';
+import type { FrrChoice } from '../../lab/harness/topology.js';
+import { rounded, timesPlain, type Report } from '../figures.js';
+import { watchHistogram } from '../histogram.js';
+import { byTurns, POLICY, withRigs, type Rig } from '../rig.js';
+import { HALF_UNTAGGED, RouteSupply } from '../routes.js';
+import { peakResidentMb, timed } from '../usage.js';
+
+/** Starts the agent beside a router that has the routes in OSPF and exports none. */
+async function fromCold(
+  rig: Rig,
+  routes: ExternalRoute[],
+): Promise<{ ms: number; mb: number; held: number }> {
+  const { b1 } = rig.lab;
+  const flooded = await rig.change('core', routes);
+  await eventually(async () => (await b1.kernelRoutes()).length > routes.length, {
+    interval: 1000,
+    timeout: 60_000,
+  });
+  await rig.rest();
+
+  const since = Date.now();
+  await b1.startAgent(POLICY, { wait: false });
+  const heard = rig.heardAt(flooded);
+  let held = 0;
+  while (!(await Promise.race([heard, sleep(20)])))
+    held = Math.max(held, await timed(() => b1.ask('bgpd', 'show version')));
+  await rig.streamsUp();
+  await rig.rest();
+  return { ms: Math.max(...(await heard)) - since, mb: peakResidentMb(rig.agent.pid), held };
+}
+
+export function cold(frr: FrrChoice, report: Report): Promise<void> {
+  return withRigs(frr, ['vty', 'vty'], async (first, second) => {
+    const small = await fromCold(first, new RouteSupply().take(5000, HALF_UNTAGGED));
+    report({ name: '5,000 routes from cold', value: small.ms / 1000, unit: 's', limit: 10 });
+    report({ name: '5,000 routes: longest wait for bgpd', value: small.held, unit: 'ms', limit: 1000 });
+    await first.lab.stop();
+
+    const large = await fromCold(second, new RouteSupply().take(10_000, HALF_UNTAGGED));
+    const growth = { unit: '× 5,000', limit: 2.5 };
+    const time = `${rounded(large.ms / 1000)} s; longest wait for bgpd ${rounded(large.held)} ms`;
+    const memory = `${rounded(large.mb)} MB against ${rounded(small.mb)} MB at the peak`;
+    report({ name: '10,000 routes: time', value: large.ms / small.ms, ...growth, detail: time });
+    report({ name: '10,000 routes: memory', value: large.mb / small.mb, ...growth, detail: memory });
+  });
+}
+
+/** A route with a tag that is already exported needs no write; the other two do. */
+export async function newRoutes(
+  [plain, ours]: [Rig, Rig],
+  supply: RouteSupply,
+  { beside, samples, gapMs, limit }: { beside: string; samples: number; gapMs: number; limit?: number },
+  report: Report,
+): Promise<void> {
+  const kinds = {
+    'known tag': supply.take(samples, () => HALF_UNTAGGED(1)),
+    'unseen tag': supply.withUnseenTags(samples),
+    untagged: supply.take(samples, () => 0),
+  };
+  for (const [kind, routes] of Object.entries(kinds)) {
+    const times = await byTurns([plain, ours], routes, { gapMs });
+    report(timesPlain(`New route beside ${beside}: ${kind}`, times(ours), times(plain), limit));
+  }
+}
+
+const BURSTS = 3;
+
+/** A border that exports 5,000 routes gains one more, and then loses them all. */
+export function loaded(frr: FrrChoice, report: Report): Promise<void> {
+  return withRigs(frr, ['plain', 'vty'], async (plain, ours) => {
+    const supply = new RouteSupply();
+    const routes = supply.take(5000, HALF_UNTAGGED);
+    await ours.enforce();
+    await Promise.all([plain.load(routes), ours.load(routes)]);
+    await newRoutes([plain, ours], supply, { beside: '5,000', samples: 10, gapMs: 450, limit: 3 }, report);
+
+    const compare = await watchHistogram(ours.agent);
+    const spans = { plain: [] as number[], ours: [] as number[] };
+    const each: number[] = [];
+    for (let burst = 0; burst < BURSTS; burst++) {
+      // BIRD sends no new instance of an LSA within 5 s of the last.
+      if (burst > 0) await sleep(2000).then(() => Promise.all([plain.load(routes), ours.load(routes)]));
+      for (const [rig, times] of [
+        [plain, spans.plain],
+        [ours, spans.ours],
+      ] as const) {
+        const changes = await rig.change('core', routes, true);
+        times.push(Math.max(...(await rig.heardAt(changes))) - Math.min(...(await rig.floodedAt(changes))));
+        if (rig === ours) each.push(...(await rig.latencies(changes)));
+        await rig.rest();
+      }
+    }
+    report(timesPlain('5,000 withdrawn at once', spans.ours, spans.plain, 1.1));
+    (await compare('5,000 withdrawn', each)).forEach(report);
+  });
+}
