@@ -70,7 +70,10 @@ function inferExport(
   return { export: { ...(internal && { internal }), rules }, leftOut };
 }
 
-const metricsOf = (lsa: ExternalLsa): object => ({ cost: lsa.metric, metricType: lsa.metricType });
+const metricsOf = (lsa: ExternalLsa): object => ({
+  cost: Math.max(lsa.metric, 1),
+  metricType: lsa.metricType,
+});
 
 function tagSettings(tags: readonly number[]): object {
   const [first = 0] = tags;

@@ -12,7 +12,8 @@ const pathAs = field.asNumber((as) =>
 );
 
 const metricKeys = {
-  cost: field.integer(0, MAX_COST).prefault(1).describe('The cost in the external LSA.'),
+  // ospfd ignores `set metric 0`, and floods its default of 20 instead.
+  cost: field.integer(1, MAX_COST).prefault(1).describe('The cost in the external LSA.'),
   metricType: field.oneOf(1, 2).prefault(2).describe('The external metric type.'),
 };
 
