@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { eventually } from '../harness/index.js';
+import { eventually, holds } from '../harness/index.js';
 
 /** What a BGP neighbour holds, as `{ prefix: 'ORIGIN path' }`. */
 export async function bgpView(router, { med = false } = {}) {
@@ -37,4 +37,34 @@ export function reports(agent, expected) {
   return eventually(async () => expect(named(await agent.findings())).toEqual(expected.toSorted()), {
     what: 'the findings',
   });
+}
+
+export function enforce(policy = {}) {
+  return { mode: 'enforce', ...policy };
+}
+
+export function hearsPath(router, prefix, expected) {
+  return eventually(async () => expect((await bgpView(router))[prefix]).toBe(expected), {
+    what: `the path to ${prefix} at ${router.name}`,
+  });
+}
+
+export function hearsLsa(router, prefix, expected) {
+  return eventually(async () => expect((await ospfView(router))[prefix]).toBe(expected), {
+    what: `the LSA for ${prefix} at ${router.name}`,
+  });
+}
+
+/** The agent has no findings, and has stopped writing. */
+export async function rests(agent) {
+  const commits = async () => (await agent.get('/metrics')).body.match(/^asbrd_config_commits_total.*/gm);
+  await eventually(
+    async () => {
+      const before = await commits();
+      expect(before).not.toBeNull();
+      await holds(async () => expect(await commits()).toEqual(before), { duration: 1000, interval: 250 });
+      expect(named(await agent.findings())).toEqual([]);
+    },
+    { what: 'the agent is at rest' },
+  );
 }
