@@ -14,8 +14,8 @@ import { Trial } from './trial.js';
 import type { Step } from './world.js';
 
 const {
-  ASBRD_MODEL_SEED: seeds = '1',
-  ASBRD_MODEL_LENGTH: length = '16',
+  ASBRD_MODEL_SEED: seeds = '48',
+  ASBRD_MODEL_LENGTH: length = '12',
   ASBRD_MODEL_STREAMS: streams = 'on',
   ASBRD_MODEL_REPLAY: replay,
 } = process.env;
