@@ -22,6 +22,8 @@ export interface RouterFacts {
   readonly ospfSubnets: readonly Prefix[];
   /** Prefixes that ospfd summarises externals to. Their LSAs have no route of their own. */
   readonly ospfSummaries: readonly string[];
+  /** Set while ospfd has dropped our default though its trigger is there. */
+  readonly defaultLost?: true;
   readonly intoBgp: readonly Redistribution[];
   readonly intoOspf: readonly Redistribution[];
 }

@@ -8,6 +8,7 @@ import type { ConfigStore } from '../config/store.js';
 import { allOf, type Daemons } from '../daemons.js';
 import { RouterUnknown } from '../errors.js';
 import { parseAs } from './bgp-paths.js';
+import { hasLostDefault } from './lost-default.js';
 import { decodePeers, withRemembered, type NeighborsJson } from './peers.js';
 
 interface SummaryJson {
@@ -97,7 +98,10 @@ export class FactsReader {
     };
     const bgpRouterId = summary.routerId ?? (await this.#routerIdWithoutPeers());
     const sessions = peers.map(([name, peer]) => [name, peer.remoteAs, peer.connectionsEstablished]);
+    const ospfd = this.configs.get('ospfd');
+    const defaultLost = await hasLostDefault(this.daemons, ospfd, ospf.routerId, this.#pulse.hasNssa);
     const basis = JSON.stringify([
+      defaultLost,
       bgpRouterId,
       ospf.routerId,
       sessions,
@@ -105,7 +109,10 @@ export class FactsReader {
       this.configs.revision,
     ]);
     if (basis === this.#basis) return;
-    const facts = await this.#readFacts(bgpRouterId, ospf.routerId);
+    const facts = {
+      ...(await this.#readFacts(bgpRouterId, ospf.routerId)),
+      ...(defaultLost && { defaultLost }),
+    };
     this.#basis = basis;
     if (!isDeepStrictEqual(facts, this.#facts)) this.#facts = facts;
   }

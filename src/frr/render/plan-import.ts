@@ -108,6 +108,12 @@ function planClassifier(
   };
 }
 
+/** ospfd ignores a line that it already has. Leaving `always` and coming back makes it build its default anew. */
+function reviveDefault(draft: Draft, line: string): Step[] {
+  const context = contextOf(DEFAULT_LINE, draft.config('ospfd'));
+  return lineSteps('ospfd', context, [line.replace(' always', ''), line]);
+}
+
 function planDefault(draft: Draft, desired: Desired): Step[] {
   // With no tuples, an operator's default is left standing and reported: removing it could cut off the network.
   const replaced =
@@ -115,9 +121,12 @@ function planDefault(draft: Draft, desired: Desired): Step[] {
   if (desired.policy.import.default.length === 0 && !replaced) return [];
   if (!draft.mayReplace(DEFAULT_LINE, 'The default route')) return [];
   const { additions, removals } = draft.slots('ospfd', defaultMap(desired));
+  const line = defaultLine(desired);
+  const lost = desired.facts.defaultLost && line !== undefined && line === draft.current(DEFAULT_LINE);
   return [
     ...objectSteps('ospfd', [...additions, ...removals]),
-    ...draft.claim(DEFAULT_LINE, defaultLine(desired)),
+    ...draft.claim(DEFAULT_LINE, line),
+    ...(lost ? reviveDefault(draft, line) : []),
   ];
 }
 

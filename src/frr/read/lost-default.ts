@@ -1,0 +1,30 @@
+import { parsePrefix } from '../../net/prefix.js';
+import type { DaemonConfig } from '../config/parse.js';
+import type { Daemons } from '../daemons.js';
+import { DEFAULT_MAP } from '../render/names.js';
+import { readExternalLsas } from './lsdb.js';
+import { readRibRoutes } from './rib.js';
+
+/**
+ * ospfd keeps one record for the default of `always` and for zebra's. When a redistributed default
+ * leaves zebra, the record goes, and ospfd originates none until the line changes (8.4 and 10.3).
+ */
+export async function hasLostDefault(
+  daemons: Daemons,
+  ospfd: DaemonConfig,
+  routerId: string | undefined,
+  hasNssa: boolean,
+): Promise<boolean> {
+  const line = ospfd.router?.lines.find((text) => text.startsWith('default-information originate always'));
+  if (!line?.endsWith(` route-map ${DEFAULT_MAP}`)) return false;
+  const lsas = await readExternalLsas(daemons.vty('ospfd'), hasNssa, '0.0.0.0');
+  if (lsas.some(({ prefix, lsa }) => prefix.length === 0 && lsa.advertisingRouter === routerId)) return false;
+
+  // zebra is asked last: if ospfd withdrew the default with its trigger, zebra has lost the trigger by now.
+  const triggers = [...ospfd.prefixLists]
+    .filter(([name]) => name.startsWith(`${DEFAULT_MAP}-`))
+    .flatMap(([, rules]) => [...rules.values()])
+    .flatMap((rule) => /^permit ([\d./]+)$/.exec(rule)?.[1] ?? [])
+    .map(parsePrefix);
+  return (await readRibRoutes(daemons, triggers)).some((route) => route?.protocol === 'bgp');
+}

@@ -1,0 +1,75 @@
+import { expect, it } from 'vitest';
+import { describeLab, eventually, standard } from '../harness/vitest.js';
+import { enforce, hearsLsa, hearsOspf, rests } from './heard.js';
+
+describeLab('the default route', standard({ b1: { daemons: ['staticd'] } }), ({ b1, core, x, y }) => {
+  const hearsDefault = (metric?) => hearsLsa(core, '0.0.0.0/0', metric && `0 ${metric}`);
+  const inKernel = () =>
+    eventually(async () => (await b1.run(['ip', 'route', 'show', 'default'])).length > 0);
+  const tuples = [
+    { prefix: '30.0.0.0/24', cost: 20 },
+    { prefix: '31.0.0.0/24', asPath: '^64502$', cost: 5, metricType: 1 },
+  ];
+  let agent;
+
+  it('follows the matching tuple of lowest cost', async () => {
+    agent = await b1.startAgent(enforce({ import: { default: tuples }, domains: [{ protocol: 'static' }] }));
+    await y.announceBgp({ prefix: '31.0.0.0/24', path: [64502, 64600] });
+    await x.announceBgp('30.0.0.0/24');
+    await hearsOspf(core, { '0.0.0.0/0': '0 cost 20 type 2' });
+    await y.announceBgp('31.0.0.0/24');
+    await hearsDefault('cost 5 type 1');
+    await y.withdrawAll();
+    await hearsDefault('cost 20 type 2');
+  });
+
+  it.each([
+    ['BGP', () => y.announceBgp('0.0.0.0/0'), () => y.withdrawAll()],
+    [
+      'static',
+      () => b1.configure('ip route 0.0.0.0/0 10.2.0.2'),
+      () => b1.configure('no ip route 0.0.0.0/0 10.2.0.2'),
+    ],
+  ])('is put back when ospfd drops it along with a %s default', async (_, add, remove) => {
+    await add();
+    await inKernel();
+    await hearsDefault('cost 20 type 2');
+    // Pausing the agent lets the neighbour see ospfd drop the default.
+    agent.signal('SIGSTOP');
+    await remove();
+    await hearsDefault().finally(() => agent.signal('SIGCONT'));
+    await hearsDefault('cost 20 type 2');
+    await rests(agent);
+  });
+
+  it("passes from one trigger to another, and goes when that one's path stops matching", async () => {
+    await y.announceBgp('31.0.0.0/24');
+    await hearsDefault('cost 5 type 1');
+    await x.withdrawAll();
+    await rests(agent);
+    await hearsDefault('cost 5 type 1');
+    await y.announceBgp({ prefix: '31.0.0.0/24', path: [64502, 64600] });
+    await hearsDefault();
+    await x.announceBgp('30.0.0.0/24');
+    await hearsDefault('cost 20 type 2');
+    await rests(agent);
+  });
+
+  it('is withdrawn with the agent killed', async () => {
+    await agent.kill();
+    await x.withdrawAll();
+    await hearsDefault();
+  });
+
+  it('takes 0.0.0.0/0 itself as the trigger', async () => {
+    await agent.start(
+      enforce({ import: { default: [{ prefix: '0.0.0.0/0', asPath: '^64501$', cost: 9 }] } }),
+    );
+    await x.announceBgp('0.0.0.0/0');
+    await hearsDefault('cost 9 type 2');
+    await rests(agent);
+    await agent.kill();
+    await x.withdrawAll();
+    await hearsDefault();
+  });
+});
