@@ -154,6 +154,7 @@ export class Enforcer {
     this.#interrupted = this.#unflushed = true;
     try {
       await this.applier.apply(steps);
+      if (steps.some((step) => textOf(step) === this.#obstacle?.step)) this.#obstacle = undefined;
     } catch (error) {
       // The link now shows as down, so the next plan goes over the vty.
       if (error instanceof NorthboundUnavailable) return false;
@@ -171,7 +172,7 @@ export class Enforcer {
     const waitMs = Math.min((this.#obstacle?.waitMs ?? FIRST_RETRY_MS / 2) * 2, MAX_RETRY_MS);
     const violation = cannotApply(
       'rejected',
-      `The policy cannot be applied: ${why}.`,
+      `The policy cannot be applied: ${why.replace(/\.$/, '')}.`,
       'Mend the cause; asbrd keeps trying.',
     );
     this.#obstacle = { step: textOf(step), violation, waitMs, retryAt: this.now() + waitMs };

@@ -1,4 +1,5 @@
 import { Agent } from '../../agent/agent.js';
+import { armDeadManSwitch } from '../../agent/dead-man.js';
 import { Recorder } from '../../agent/recorder.js';
 import { messageOf } from '../../frr/errors.js';
 import { RouterLock } from '../../frr/lock.js';
@@ -67,6 +68,7 @@ export async function run(options: RunOptions): Promise<void> {
       }, STOP_GRACE_MS).unref();
     };
     for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, stop);
+    closers.push(armDeadManSwitch(log));
     await agent.run();
     log.info('Stopped. Any ASBRD maps stay in place.');
   } finally {

@@ -60,6 +60,12 @@ function release(draft: Draft): Step[] {
   return draft.release();
 }
 
+/** A deleted map starts the delay timer too, and after a batch bgpd holds back new peers while that runs. */
+function collect(draft: Draft, timer: number | null): Step[] {
+  const steps = draft.collect();
+  return timer !== 0 && steps.some(({ daemon }) => daemon === 'bgpd') ? withFlush(steps, timer) : steps;
+}
+
 export function planEnforcement(
   desired: Desired,
   installation: Installation,
@@ -94,7 +100,7 @@ export function planEnforcement(
       : []),
     ...lines,
     ...rest,
-    ...draft.collect(),
+    ...collect(draft, timer.seconds),
   ];
   const journal = { delayTimer: timer.seconds, lines: draft.journalLines() };
   return { steps, journal, refusals: draft.refusals, owned: draft.owned, more: draft.more };

@@ -1,0 +1,54 @@
+import { expect, it } from 'vitest';
+import { eventually } from '../harness/index.js';
+import { describeKills, FIRST, NONE, SWEEPS } from './kills.js';
+
+describeKills('killed during a first apply (field case 14)', 5000, (scene) => {
+  const { b1 } = scene.lab;
+
+  it.each(SWEEPS)(
+    'leaks nothing at $at, and a restart finishes with the timer at $timer',
+    async ({ timer, counts }) => {
+      await scene.setTimer(timer);
+      const found = await b1.runningConfig();
+      for (let nth = 1; ; nth++) {
+        scene.killAt(nth, counts, () => b1.agents.at(-1).signal('SIGKILL'));
+        const agent = await b1.startAgent(scene.policy(FIRST), { wait: false });
+        await agent.ready().catch(() => expect(scene.relay.sprung).toBe(true));
+        const killed = scene.relay.sprung;
+        if (killed) await agent.exited();
+        scene.relay.disarm();
+        await scene.expectSafe(FIRST);
+
+        if (killed) await agent.start();
+        await scene.reaches(FIRST, timer);
+        if (!killed) await scene.heardInOspf(FIRST);
+        await agent.stop();
+        expect((await b1.asbrd('detach')).code).toBe(0);
+        await scene.reaches(NONE, timer);
+        if (killed) continue;
+        expect(nth).toBeGreaterThan(timer === 0 ? 30 : 2);
+        break;
+      }
+      expect(await b1.runningConfig()).toBe(found);
+    },
+    400_000,
+  );
+
+  it('would have seen an entry that permits too much, in either daemon', async () => {
+    await (await b1.startAgent(scene.policy(FIRST))).stop();
+    await scene.setTimer(600);
+    await b1.tell('bgpd', 'route-map ASBRD-EXPORT permit 9');
+    await b1.tell(
+      'ospfd',
+      'ip prefix-list LEAK permit 31.0.5.0/24',
+      'route-map ASBRD-IMPORT permit 9',
+      'match ip address prefix-list LEAK',
+    );
+    await scene.reevaluate();
+    await eventually(
+      async () =>
+        expect(await scene.leaks(FIRST)).toEqual(expect.arrayContaining(['20.0.2.0/24', '31.0.5.0/24'])),
+      { timeout: 500 },
+    );
+  });
+});

@@ -1,0 +1,82 @@
+import { expect, it } from 'vitest';
+import { eventually } from '../harness/index.js';
+import { describeKills, FIRST, SECOND, SWEEPS, type Stage } from './kills.js';
+
+describeKills('killed during a change of policy (field case 14)', 500, (scene) => {
+  const { b1, x, y } = scene.lab;
+
+  /** The change ends with the old classifier's removal and the old carrier's. */
+  async function isInstalled(stage: Stage) {
+    const [bgpd, ospfd] = await Promise.all(
+      ['bgpd', 'ospfd'].map((name) => b1.ask(name, 'show running-config')),
+    );
+    return (
+      bgpd
+        .match(/^ip prefix-list ASBRD-CLASSIFY.*/gm)
+        ?.join()
+        .replace(/.* permit /, '') === (stage === FIRST ? '30.0.0.0/16 le 24' : '30.0.0.0/22 le 24') &&
+      bgpd.match(/^ip prefix-list ASBRD-CLASSIFY/gm).length === 1 &&
+      ospfd.match(/^ip prefix-list ASBRD-IMPORT/gm)?.length === 1
+    );
+  }
+
+  it.each(SWEEPS)(
+    'leaks nothing at $at, and a restart finishes with the timer at $timer',
+    async ({ timer, counts }) => {
+      await scene.setTimer(timer);
+      const agent = await b1.startAgent(scene.policy(FIRST));
+      for (let nth = 1, killed = true; killed; nth++) {
+        await scene.reaches(FIRST, timer);
+        await eventually(() => isInstalled(FIRST));
+        scene.killAt(nth, counts, () => agent.signal('SIGKILL'));
+        agent.reload(scene.policy(SECOND));
+        await eventually(async () => scene.relay.sprung || (await isInstalled(SECOND)));
+        killed = scene.relay.sprung;
+        if (killed) await agent.exited();
+        scene.relay.disarm();
+        if (killed) await scene.expectSafe(FIRST, SECOND);
+        else expect(nth).toBeGreaterThan(timer === 0 ? 20 : 2);
+
+        if (killed) await agent.start();
+        await scene.reaches(SECOND, timer);
+        await eventually(() => isInstalled(SECOND));
+        agent.reload(scene.policy(FIRST));
+      }
+      await scene.reaches(FIRST, timer);
+      await scene.heardInOspf(FIRST);
+      await agent.stop();
+    },
+    400_000,
+  );
+
+  it('flushes the edits that the dead agent left waiting for the timer', async () => {
+    await scene.setTimer(600);
+    const agent = await b1.startAgent(scene.policy(FIRST));
+    await scene.reaches(FIRST, 600);
+    scene.killAt(1, /^no ip prefix-list ASBRD-EXPORT/, () => agent.signal('SIGKILL'));
+    agent.reload({ ...scene.policy(FIRST), export: { rules: [{ prefix: '21.0.0.0/24', from: ['e2'] }] } });
+    await agent.exited();
+    scene.relay.disarm();
+    await agent.start();
+    await eventually(async () => expect(await x.bgpPrefixes()).toEqual(['21.0.0.0/24']));
+    await agent.stop();
+  });
+
+  it('ends the batch that the dead agent left open, so that bgpd starts new peers', async () => {
+    const agent = await b1.startAgent(scene.policy(FIRST));
+    await scene.reaches(FIRST, 600);
+    scene.killAt(1, /^route-map ASBRD-CLASSIFY/, () => agent.signal('SIGKILL'));
+    agent.reload(scene.policy(SECOND));
+    await agent.exited();
+    scene.relay.disarm();
+    await b1.tell(
+      'bgpd',
+      'router bgp 65000',
+      'no neighbor 10.2.0.2',
+      'neighbor 10.2.0.2 remote-as 64502',
+      'neighbor 10.2.0.2 timers connect 1',
+    );
+    await agent.start();
+    await y.setSession('up');
+  });
+});

@@ -1,0 +1,143 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, expect } from 'vitest';
+import { describeLab, eventually, standard } from '../harness/vitest.js';
+import { VtyRelay } from './vty-relay.js';
+
+const TIMER = 'bgp route-map delay-timer';
+const ten = (stem: string, from = 0) => Array.from({ length: 10 }, (_, n) => `${stem}.${from + n}.0/24`);
+const filler = (length: number) => Array.from({ length }, (_, n) => `40.${n >> 8}.${n & 255}.0/24`);
+
+export interface Stage {
+  policy: object;
+  exported: string[];
+  imported: string[];
+}
+
+export const NONE: Stage = { policy: {}, exported: [], imported: [] };
+export const FIRST: Stage = {
+  policy: {
+    export: { rules: [{ prefix: '20.0.0.0/16', le: 24, from: ['e2'] }] },
+    import: { rules: [{ prefix: '30.0.0.0/16', le: 24 }] },
+  },
+  exported: ['20.0.0.0/24'],
+  imported: ten('30.0'),
+};
+export const SECOND: Stage = {
+  policy: {
+    export: { rules: [{ prefix: '21.0.0.0/16', le: 24, from: ['e2'] }] },
+    import: { rules: [{ prefix: '30.0.0.0/22', le: 24, cost: 7 }] },
+  },
+  exported: ['21.0.0.0/24'],
+  imported: ten('30.0').slice(0, 4),
+};
+
+/** Which writes to kill at. A timer of 0 takes the most writes, so it gets every one of them. */
+export const SWEEPS = [
+  { timer: 0, at: 'every write', counts: /./ },
+  { timer: 30, at: 'each write of the flush', counts: /delay-timer/ },
+  { timer: undefined, at: 'each write of the flush', counts: /delay-timer/ },
+];
+
+/** A border that hears far more prefixes than it may import, and whose asbrd reaches it through a relay. */
+export class Scene {
+  readonly relay: VtyRelay;
+
+  constructor(readonly lab) {
+    this.relay = new VtyRelay(lab.b1);
+  }
+
+  policy({ policy }: Stage) {
+    return { mode: 'enforce', frr: { runDir: this.relay.runDir }, ...policy };
+  }
+
+  async timer(): Promise<number | undefined> {
+    const seconds = /delay-timer (\d+)/.exec(await this.lab.b1.ask('bgpd', 'show running-config'))?.[1];
+    return seconds === undefined ? undefined : Number(seconds);
+  }
+
+  setTimer(...values: (number | undefined)[]) {
+    return this.lab.b1.tell(
+      'bgpd',
+      ...values.map((value) => (value === undefined ? `no ${TIMER}` : `${TIMER} ${value}`)),
+    );
+  }
+
+  /** Has `kill` called after the nth write that counts. */
+  killAt(nth: number, counts: RegExp, kill: () => unknown): void {
+    this.relay.arm(() => this.relay.writes.filter((line) => counts.test(line)).length === nth, kill);
+  }
+
+  /** Makes both daemons run every route through the maps as they stand, as their timers would. */
+  async reevaluate(): Promise<void> {
+    const { b1 } = this.lab;
+    await this.setTimer(0, await this.timer());
+    const line = /^ (redistribute bgp.*)$/m.exec(await b1.ask('ospfd', 'show running-config'))?.[1];
+    if (line) await b1.tell('ospfd', 'router ospf', line);
+    await sleep(150);
+  }
+
+  /** What the neighbours hold that none of these stages permits. */
+  async leaks(...stages: Stage[]): Promise<string[]> {
+    const permitted = stages.flatMap(({ exported, imported }) => [...exported, ...imported]);
+    const heard = [...(await this.lab.x.bgpPrefixes()), ...(await this.lab.core.externalPrefixes())];
+    return heard.filter((prefix) => !permitted.includes(prefix));
+  }
+
+  async expectSafe(...stages: Stage[]): Promise<void> {
+    await this.reevaluate();
+    expect(await this.leaks(...stages), `after ${this.relay.writes.join('; ')}`).toEqual([]);
+  }
+
+  /** BIRD takes one instance of an LSA a second, so between kills ospfd's own database speaks for it. */
+  async reaches({ exported, imported }: Stage, timer: number | undefined): Promise<void> {
+    const { b1, x } = this.lab;
+    const flooded = async () => {
+      const text = await b1.ask('ospfd', 'show ip ospf database self-originate');
+      const live = [...text.matchAll(/^\S+ +\S+ +(\d+) 0x.* E[12] (\S+)/gm)].filter(
+        ([, age]) => age !== '3600',
+      );
+      return live.map(([, , prefix]) => prefix).sort();
+    };
+    await eventually(
+      async () =>
+        expect([await x.bgpPrefixes(), await flooded(), await this.timer()]).toEqual([
+          exported,
+          imported,
+          timer,
+        ]),
+      { what: `the job is finished after ${this.relay.writes.join('; ')}` },
+    );
+  }
+
+  heardInOspf({ imported }: Stage) {
+    return eventually(async () => expect(await this.lab.core.externalPrefixes()).toEqual(imported));
+  }
+}
+
+export function describeKills(title: string, prefixes: number, body: (scene: Scene) => void): void {
+  const topology = standard({
+    deadInterval: 20,
+    b1: { transport: 'vty', streams: false, ospf: ['timers throttle lsa all 0'] },
+  });
+  describeLab(title, topology, (lab) => {
+    const { b1, core, x, y } = lab;
+    const scene = new Scene(lab);
+    beforeAll(async () => {
+      scene.relay.open();
+      await y.setSession('down');
+      await core.announceExternal('20.0.0.0/24', '21.0.0.0/24', '22.0.0.0/24', {
+        prefix: '20.0.2.0/24',
+        tag: 0xe000fc00,
+      });
+      await x.announceBgp(ten('30.0'), ten('31.0').slice(5), filler(prefixes - 15));
+      await eventually(async () =>
+        expect(await b1.ask('zebra', 'show ip route summary')).toMatch(new RegExp(`ebgp +${prefixes} `)),
+      );
+      await eventually(async () =>
+        expect(await b1.ask('zebra', 'show ip route ospf')).toContain('22.0.0.0/24'),
+      );
+    });
+    afterAll(() => scene.relay.close());
+    body(scene);
+  });
+}

@@ -1,0 +1,54 @@
+import fc from 'fast-check';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, describe, expect, it } from 'vitest';
+import { JournalError, JournalFile } from '../../../src/frr/journal.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'asbrd-journal-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const file = new JournalFile(folder);
+const LINE = { daemon: 'bgpd', key: 'redistribute ospf', original: 'redistribute ospf metric 7' };
+const loadLine = (line: object) => (
+  writeFileSync(file.path, JSON.stringify({ version: 1, lines: [line] })),
+  file.load()
+);
+
+describe('the journal', () => {
+  it('is empty when missing, comes back as saved, and is an error when cut short anywhere', async () => {
+    expect(await file.load()).toEqual({ lines: [] });
+    await file.save({ delayTimer: 0, lines: [LINE] });
+    expect([await file.load(), readdirSync(folder)]).toEqual([
+      { delayTimer: 0, lines: [LINE] },
+      ['journal.json'],
+    ]);
+    const text = readFileSync(file.path, 'utf8').trim();
+    for (let end = 0; end < text.length; end++) {
+      writeFileSync(file.path, text.slice(0, end));
+      await expect(file.load()).rejects.toThrow(JournalError);
+    }
+  });
+
+  it.each([
+    { ...LINE, original: 'no router bgp' },
+    { ...LINE, key: 'no router', original: 'no router bgp' },
+    { ...LINE, daemon: 'constructor' },
+    { ...LINE, daemon: 'ospfd' },
+  ])('refuses a line that asbrd would not have replaced: %j', async (line) => {
+    await expect(loadLine(line)).rejects.toThrow('not a line that asbrd replaces');
+  });
+
+  it('cannot carry a second command', async () => {
+    const property = fc.asyncProperty(
+      fc.constantFrom('\n', '\r', '\0', '| ', '\x85'),
+      fc.string(),
+      async (gap, rest) => {
+        await expect(loadLine({ ...LINE, original: `${LINE.original} ${gap}${rest}` })).rejects.toThrow(
+          'not a single vty command',
+        );
+      },
+    );
+    await fc.assert(property, { seed: 1745, numRuns: 50 });
+  });
+});

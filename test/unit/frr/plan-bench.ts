@@ -1,0 +1,118 @@
+import { Enforcer } from '../../../src/agent/enforcer.js';
+import { Applier } from '../../../src/frr/apply.js';
+import { ConfigStore } from '../../../src/frr/config/store.js';
+import { EMPTY_JOURNAL, JournalError } from '../../../src/frr/journal.js';
+import { planDetachment } from '../../../src/frr/render/plan.js';
+import { parsePrefix } from '../../../src/net/prefix.js';
+import { parsePolicy } from '../../../src/policy/parse.js';
+import { evaluate } from '../../../src/rules/evaluate.js';
+import { type Route, Router } from './plan-router.js';
+
+const peer = (address: string, as: number) => ({
+  name: address,
+  address,
+  as,
+  external: as !== 65000,
+  dynamic: false,
+});
+export const FACTS = {
+  localAs: 65000,
+  bgpRouterId: '10.0.0.1',
+  ospfRouterId: '10.0.0.1',
+  peers: [peer('10.1.0.2', 64501), peer('10.2.0.2', 64502), peer('10.0.0.2', 65000)],
+  ospfSubnets: [],
+  ospfSummaries: [],
+  intoBgp: [],
+  intoOspf: [],
+};
+
+export function desire(document: object, routes: Route[] = [], facts = FACTS) {
+  const states = routes.map(({ prefix, tag }) => ({
+    prefix: parsePrefix(prefix),
+    ospf: { type: 'e2', tag, nextHops: ['10.0.0.10'], exits: [{ routerId: '10.0.0.10', tag }] },
+    rib: { protocol: 'ospf', tag, interfaces: [] },
+    lsas: [],
+    paths: [],
+    advertisedTo: [],
+  }));
+  const prefixes = new Map(states.map((state) => [state.prefix.text, state]));
+  return evaluate(parsePolicy(JSON.stringify(document), 'test'), { facts, prefixes }, 0).desired;
+}
+
+/** The real enforcer, applier and store, wired to the miniature router. */
+export class Bench {
+  readonly router = new Router();
+  readonly writes: string[] = [];
+  journal = EMPTY_JOURNAL;
+  diskFull = false;
+  now = 0;
+  matchUntagged = false;
+  afterWrite = (): void => undefined;
+  /** The daemon's answer, for a command that it does not carry out. */
+  answer = (_command: string): { status: number; text: string } | undefined => undefined;
+  enforcer: Enforcer;
+  #configs: ConfigStore;
+  #applier: Applier;
+
+  constructor() {
+    this.restart();
+  }
+
+  restart(): void {
+    const vty = (daemon: string) => ({
+      daemon,
+      show: () => Promise.resolve(this.router[daemon].show()),
+      send: async (command: string) => Promise.resolve(this.#take(daemon, command.trim())),
+    });
+    const daemons = {
+      vty,
+      grpcForObjects: () => undefined,
+      bystanders: () => Promise.resolve({ holders: [], mirrors: [] }),
+    };
+    const file = {
+      load: () => Promise.resolve(this.journal),
+      save: (journal) =>
+        this.diskFull
+          ? Promise.reject(new JournalError('The disk is full.'))
+          : Promise.resolve(void (this.journal = journal)),
+    };
+    this.#configs = new ConfigStore(daemons);
+    this.#applier = new Applier(
+      daemons,
+      this.#configs,
+      () => this.now,
+      () => undefined,
+    );
+    this.enforcer = new Enforcer(this.#configs, this.#applier, file, () => this.now);
+  }
+
+  /** Passes until the enforcer has finished. Returns what it reports. */
+  async enforce(desired) {
+    for (let pass = 0; pass < 10; pass++) {
+      await this.#configs.readAll();
+      const { finished, violations } = await this.enforcer.enforce(desired, {
+        matchUntagged: this.matchUntagged,
+      });
+      if (finished) return violations.map(({ problem }) => problem);
+    }
+    throw new Error('The plans do not converge.');
+  }
+
+  async detach(): Promise<void> {
+    await this.#configs.readAll();
+    await this.#applier.apply(
+      planDetachment({ configs: this.#configs.all, journal: this.journal, interrupted: true }).steps,
+    );
+  }
+
+  #take(daemon: string, command: string) {
+    const answer = this.answer(command);
+    if (answer) return answer;
+    this.router[daemon].run(command);
+    if (!/^(configure|end|router|address-family)\b/.test(command)) {
+      this.writes.push(command);
+      this.afterWrite();
+    }
+    return { status: 0, text: '' };
+  }
+}
