@@ -36,6 +36,7 @@ export class ExportLatency {
   }
 
   arriving(prefix: Prefix, at: number): void {
+    this.#withdrawals.rearm(prefix);
     if (!this.#isExported(prefix)) this.#advertisements.start(prefix, at, false);
   }
 

@@ -90,7 +90,7 @@ export class Listener {
   /** No BGP route waits for us: the table-map classifies it. So these reads need not hurry. */
   #hearBgp({ prefix }: Extract<Signal, { kind: 'bgp-route' | 'best-path' }>, at: number): void {
     const { inbox, sweep } = this.parts;
-    if (inbox.size < MAX_WAITING) inbox.afterWithdrawals(at).add([prefix]);
+    if (inbox.size < MAX_WAITING) inbox.followUp(at).add([prefix]);
     else sweep.force('discovery');
   }
 
@@ -100,10 +100,10 @@ export class Listener {
   ): void {
     const { inbox, mirror, latency, primed } = this.parts;
     const own = primed() && advertisingRouter === mirror.reader.facts.ospfRouterId;
-    const reads = withdrawn || own ? inbox.afterWithdrawals(at) : inbox.urgent(at);
+    const reads = own ? inbox.followUp(at) : withdrawn ? inbox.afterWithdrawal(at) : inbox.urgent(at);
     reads.add([prefix]);
     reads.linkStateIds.add(linkStateId);
-    reads.ospfTable ||= !own;
+    if (!own && !withdrawn) reads.early.add(prefix.text);
     if (own || !primed()) return;
 
     const exits = mirror.state.prefixes.get(prefix.text)?.ospf?.exits ?? [];
@@ -115,12 +115,13 @@ export class Listener {
   #hearFib({ prefix, ospf, withdrawn }: Extract<Signal, { kind: 'fib-route' }>, at: number): void {
     const { inbox, mirror, latency, primed } = this.parts;
     const arriving = ospf && !withdrawn;
-    const reads = arriving ? inbox.urgent(at) : inbox.afterWithdrawals(at);
+    // Where the OSPF API has already told of the route, it has its permission.
+    const news = arriving && !(mirror.ospf.has(prefix) && this.up.ospfApi);
+    const reads = news ? inbox.urgent(at) : withdrawn ? inbox.afterWithdrawal(at) : inbox.followUp(at);
     reads.add([prefix]);
     if (!primed()) return;
     if (withdrawn) mirror.noteFlap(prefix);
     if (!arriving) return latency.leaving(prefix, at);
-    reads.ospfTable ||= !mirror.state.prefixes.get(prefix.text)?.ospf;
     latency.arriving(prefix, at);
   }
 }

@@ -11,6 +11,8 @@ import type { StreamsUp, Sweep } from './sweep.js';
 const MAX_SINGLE_LSA_READS = 500;
 /** Prefixes with a violation that are read again on a heartbeat, so that a mended one clears soon. */
 const WATCH_STRIDE = 100;
+/** How long urgent reads and a busy FRR may put off a heartbeat. */
+const MAX_OVERDUE_MS = 1000;
 
 export function prefixesOf(violations: Iterable<Violation>): Prefix[] {
   return [...violations].flatMap(({ prefix }) => (prefix === undefined ? [] : parsePrefix(prefix)));
@@ -42,7 +44,17 @@ export class Observer {
   ) {}
 
   get dueAt(): number {
-    return Math.min(this.inbox.dueAt, this.sweep.dueAt, this.#confirmAt);
+    const { inbox, sweep } = this;
+    const signalled = inbox.hasUrgent ? inbox.dueAt : Math.max(inbox.dueAt, sweep.busyUntil);
+    return Math.max(Math.min(signalled, this.#afterHush(this.#housekeepingAt)), sweep.restUntil);
+  }
+
+  get #housekeepingAt(): number {
+    return Math.min(this.sweep.dueAt, this.#confirmAt);
+  }
+
+  #afterHush(dueAt: number): number {
+    return Math.min(Math.max(dueAt, this.inbox.hushedUntil, this.sweep.busyUntil), dueAt + MAX_OVERDUE_MS);
   }
 
   /** A confirmation rereads whole tables, so suspicions that ripen close together share one. */
@@ -60,10 +72,10 @@ export class Observer {
   async look(up: StreamsUp): Promise<Look> {
     const startedAt = this.now();
     // A route that waits for permission goes first, and the housekeeping has the next pass.
-    const hurried = this.inbox.hasUrgent && startedAt < this.sweep.dueAt + 1000;
+    const dueAt = this.#housekeepingAt;
+    const heartbeat = startedAt >= (this.inbox.hasUrgent ? dueAt + MAX_OVERDUE_MS : this.#afterHush(dueAt));
     const reads = this.inbox.take(startedAt);
-    const confirming = !hurried && startedAt >= this.#confirmAt;
-    const heartbeat = !hurried && (confirming || startedAt >= this.sweep.dueAt);
+    const confirming = heartbeat && startedAt >= this.#confirmAt;
     if (confirming) {
       reads.add(prefixesOf(this.settler.ripe(startedAt)));
       this.sweep.force('configs', 'ospf');
@@ -79,13 +91,20 @@ export class Observer {
   async #read(reads: Reads): Promise<void> {
     const { ospf, reader } = this.mirror;
     const ids = reads.linkStateIds;
-    if (ids.size > 0)
-      reads.add(await ospf.readLsas(reader.pulse.hasNssa, ids.size > MAX_SINGLE_LSA_READS ? undefined : ids));
+    if (ids.size > 0) {
+      const whole = ids.size > MAX_SINGLE_LSA_READS;
+      const changed = await ospf.readLsas(reader.pulse.hasNssa, whole ? undefined : ids);
+      reads.add(changed);
+      reads.ospfTable ||= whole || !ospf.followLsas(changed, reader.facts.ospfRouterId);
+    }
     if (reads.ospfTable) reads.add(await ospf.readTable());
     const prefixes = [...reads.prefixes.values()];
     await this.mirror.read(prefixes);
 
-    if (reads.ospfTable || !prefixes.some((prefix) => this.mirror.contradictsOspfTable(prefix))) return;
+    // An early prefix has a follow-up coming, which holds it against zebra's route.
+    const contradicts = (prefix: Prefix): boolean =>
+      !reads.early.has(prefix.text) && this.mirror.contradictsOspfTable(prefix);
+    if (reads.ospfTable || !prefixes.some(contradicts)) return;
     const changed = await ospf.readTable();
     reads.add(changed);
     await this.mirror.read(changed);

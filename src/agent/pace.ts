@@ -31,3 +31,22 @@ export class Pace {
     return result;
   }
 }
+
+/** Lets a few events through at once, and a steady stream of them only one to an interval. */
+export class Throttle {
+  /** When every event so far would have had its interval. */
+  #drainedAt = -Infinity;
+  #openAt = -Infinity;
+
+  constructor(private readonly burst: number) {}
+
+  get openAt(): number {
+    return this.#openAt;
+  }
+
+  /** An event that did not wait runs up no debt beyond one interval. */
+  note(now: number, intervalMs: number): void {
+    this.#drainedAt = Math.min(Math.max(this.#drainedAt, now) + intervalMs, now + this.burst * intervalMs);
+    this.#openAt = this.#drainedAt - (this.burst - 1) * intervalMs;
+  }
+}

@@ -11,9 +11,11 @@ interface Timing {
   probed: boolean;
   /** When the routes on either side of it were seen done. A read must still confirm it. */
   presumedAt?: number;
+  /** It stays until a read has seen the change, so that a slower stream does not start it again. */
+  reported?: boolean;
 }
 
-const PROBE_INTERVAL_MS = 4;
+const PROBE_INTERVAL_MS = 8;
 /** Routes asked about in a round, and again once one of those is done. More would slow down what we time. */
 const SCOUTS = 2;
 const SAMPLES = 32;
@@ -45,18 +47,25 @@ export class Stopwatch {
   /** A later sign of the same change does not restart it. */
   start(prefix: Prefix, since: number, probed: boolean): void {
     if (!this.#timings.has(prefix.text)) this.#timings.set(prefix.text, { prefix, since, probed });
-    void this.#probe();
+    if (probed && !this.#probing) void this.#probe();
   }
 
   stop(prefix: Prefix, at: number): void {
     const timing = this.#timings.get(prefix.text);
-    if (!timing) return;
-    this.#timings.delete(prefix.text);
+    if (!timing || timing.reported) return;
+    timing.reported = true;
     this.report(prefix.text, Math.max(0, at - timing.since) / 1000);
   }
 
   cancel(prefix: Prefix): void {
     this.#timings.delete(prefix.text);
+  }
+
+  /** The route has turned back, so the next sign is of a new change. */
+  rearm(prefix: Prefix): void {
+    const timing = this.#timings.get(prefix.text);
+    if (timing?.presumedAt !== undefined) this.stop(prefix, timing.presumedAt);
+    if (timing?.reported) this.cancel(prefix);
   }
 
   clear(): void {
@@ -67,8 +76,8 @@ export class Stopwatch {
     for (const timing of this.#timings.values()) {
       const outlook = outlookOf(timing.prefix, timing.since);
       const age = this.now() - timing.since;
-      if (outlook === 'reached' && timing.presumedAt !== undefined)
-        this.stop(timing.prefix, timing.presumedAt);
+      if (outlook === 'reached' && (timing.reported ?? timing.presumedAt !== undefined))
+        this.rearm(timing.prefix);
       else if (outlook === 'abandoned' || age > (timing.probed ? GIVE_UP_MS : UNCLEAR_MS))
         this.cancel(timing.prefix);
       else if (outlook === 'expected') timing.probed = true;
@@ -78,7 +87,9 @@ export class Stopwatch {
   }
 
   #waiting(): Timing[] {
-    return [...this.#timings.values()].filter(({ probed, presumedAt }) => probed && presumedAt === undefined);
+    return [...this.#timings.values()].filter(
+      ({ probed, presumedAt, reported }) => probed && !reported && presumedAt === undefined,
+    );
   }
 
   async #probe(): Promise<void> {

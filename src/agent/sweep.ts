@@ -2,7 +2,7 @@ import type { Daemons } from '../frr/daemons.js';
 import type { RouterMirror } from '../frr/mirror.js';
 import type { Prefix } from '../net/prefix.js';
 import type { Reads } from './inbox.js';
-import { Pace } from './pace.js';
+import { Pace, Throttle } from './pace.js';
 
 const HEARTBEAT = { duty: 0.005, minMs: 500, maxMs: 2000 };
 const CONFIGS = { duty: 0.004, minMs: 400, maxMs: 60_000 };
@@ -13,8 +13,16 @@ const GRPC = { duty: 1, minMs: 2000, maxMs: 2000 };
 /** With a stream up, a read only heals lost events. Without it, the read is all that we have. */
 const HEALING = { duty: 0.002, minMs: 10_000, maxMs: 600_000 };
 const POLLING = { duty: 0.05, minMs: 400, maxMs: 30_000 };
-/** Prefixes read again on a heartbeat: at rest, while BGP is changing, and then with no BMP to say where. */
-const LAP_STRIDE = { idle: 2, changing: 50, blind: 250 };
+/** Prefixes read again on a heartbeat: at rest, after a change that no stream places, and then with no BMP. */
+const LAP_STRIDE = { idle: 4, changing: 50, blind: 250 };
+/** An operator's edit reaches the routes after bgpd's route-map delay, which is 5 s by default. */
+const AFTER_EDIT_MS = 15_000;
+/** A write has zebra send every OSPF route to bgpd again. This is how long that takes them. */
+const RESEND_MS = { base: 60, perRoute: 0.05 };
+/** Under churn, writes are spaced so that the daemons spend a quarter of their time on them at most. */
+const WRITES = { burst: 5, duty: 0.25, maxMs: 2000 };
+/** With this many new best paths between two heartbeats, a table is loading and a search would hold it up. */
+const LOADING = 2000;
 /** ospfd computes external routes a second after an SPF run. */
 const AFTER_SPF_MS = 2000;
 
@@ -25,6 +33,8 @@ export interface StreamsUp {
 
 /** The reads that no signal asks for: signs of life, the configuration, and a slow lap of every prefix. */
 export class Sweep {
+  /** FRR is acting on our last write until then. */
+  busyUntil = -Infinity;
   readonly #pace: Record<'heartbeat' | 'configs' | 'bystanders' | 'grpc' | 'ospf' | 'discovery', Pace>;
   #lap: Prefix[] = [];
   /** Prefixes still to be read before every one has been read since the last change. */
@@ -32,6 +42,8 @@ export class Sweep {
   #undiscovered = false;
   #unverified = false;
   #spfAt = -Infinity;
+  #editedAt = -Infinity;
+  readonly #writes = new Throttle(WRITES.burst);
   #forced = new Set<'configs' | 'ospf' | 'discovery'>();
 
   constructor(
@@ -54,12 +66,22 @@ export class Sweep {
     return this.#pace.heartbeat.dueAt(HEARTBEAT);
   }
 
+  /** Changes gather until then, so that one write serves them all. */
+  get restUntil(): number {
+    return this.#writes.openAt;
+  }
+
   /** Has the next heartbeat do these, whatever they cost. */
   force(...jobs: ('configs' | 'ospf' | 'discovery')[]): void {
     for (const job of jobs) this.#forced.add(job);
   }
 
+  /** We have written to the router. */
   readBack(): void {
+    const resendMs = RESEND_MS.base + RESEND_MS.perRoute * this.mirror.ospf.size;
+    this.busyUntil = this.now() + resendMs;
+    this.#writes.note(this.now(), Math.min(resendMs / WRITES.duty, WRITES.maxMs));
+    this.#stale = Math.max(this.#stale, LAP_STRIDE.changing);
     this.#unverified = true;
   }
 
@@ -72,6 +94,7 @@ export class Sweep {
   async heartbeat(reads: Reads, up: StreamsUp): Promise<string[]> {
     const { mirror } = this;
     const before = { ...mirror.reader.pulse, configs: mirror.configs.revision, facts: mirror.reader.facts };
+    const ownEdit = this.#unverified;
     const drifted = await this.#readConfigs();
     await this.#pace.heartbeat.run(() => mirror.reader.read());
     if (this.#pace.grpc.isDue(GRPC)) void this.#pace.grpc.run(() => this.daemons.probeGrpc());
@@ -79,8 +102,13 @@ export class Sweep {
     const { pulse, facts } = mirror.reader;
     const bgpChanged =
       pulse.bgpTableVersion === undefined || pulse.bgpTableVersion !== before.bgpTableVersion;
-    if (mirror.configs.revision !== before.configs) reads.add(mirror.named());
-    if (bgpChanged || facts !== before.facts) this.distrustAll();
+    if (mirror.configs.revision !== before.configs) {
+      reads.add(mirror.named());
+      if (!ownEdit || drifted.length > 0) this.#editedAt = this.now();
+    }
+    // A full table never stands still. While the streams say where it changed, that alone is no cause for a lap.
+    const unplaced = !up.bmp || !up.ospfApi || this.now() - this.#editedAt < AFTER_EDIT_MS;
+    if ((bgpChanged && unplaced) || facts !== before.facts) this.distrustAll();
     if (pulse.spfRuns !== before.spfRuns) this.#spfAt = this.now();
     reads.ospfTable ||= this.now() - this.#spfAt < AFTER_SPF_MS;
 
@@ -92,7 +120,8 @@ export class Sweep {
       reads.add(await this.#pace.ospf.run(read));
       reads.ospfTable = false;
     }
-    await this.#discover(bgpChanged, up);
+    this.#undiscovered ||= bgpChanged;
+    await this.#discover(up, (pulse.bgpTableVersion ?? 0) - (before.bgpTableVersion ?? 0) > LOADING);
     reads.add(
       this.#nextOfLap(this.#stale <= 0 ? LAP_STRIDE.idle : up.bmp ? LAP_STRIDE.changing : LAP_STRIDE.blind),
     );
@@ -113,12 +142,12 @@ export class Sweep {
     return daemons.filter((_, index) => drifted[index]);
   }
 
-  async #discover(bgpChanged: boolean, up: StreamsUp): Promise<void> {
+  async #discover(up: StreamsUp, loading: boolean): Promise<void> {
     const { mirror } = this;
-    this.#undiscovered ||= bgpChanged;
     // Only a new count can lift the import limit, since we stopped listening when it was passed.
     const recount = mirror.state.importOverflow !== undefined && !mirror.saturated;
-    const due = this.#pace.discovery.isDue(up.bmp && !recount ? HEALING : POLLING);
+    const healing = loading ? { ...HEALING, minMs: HEALING.maxMs } : HEALING;
+    const due = this.#pace.discovery.isDue(up.bmp && !recount ? healing : POLLING);
     if (!this.#forced.delete('discovery') && !(due && (this.#undiscovered || recount))) return;
     this.#undiscovered = false;
     await this.#pace.discovery.run(() => mirror.discover());

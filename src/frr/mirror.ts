@@ -3,7 +3,7 @@ import { PrefixTable } from '../net/prefix-table.js';
 import { parsePrefix, type Prefix } from '../net/prefix.js';
 import type { Policy } from '../policy/types.js';
 import { decideImport } from '../rules/import.js';
-import { bestPath, type PrefixState, type RouterState } from '../rules/state.js';
+import { bestPath, type BgpPath, type PrefixState, type RouterState } from '../rules/state.js';
 import { ConfigStore } from './config/store.js';
 import { allOf, type Daemons, type Identity } from './daemons.js';
 import { RouterUnknown } from './errors.js';
@@ -14,6 +14,12 @@ import { readPrefixes } from './read/prefixes.js';
 
 /** Prefixes asked for at once. A daemon's other work goes on between batches. */
 const BATCH = 250;
+
+/** bgpd derives a path's time from two clocks that it rounds apart, so the time wavers by a second. */
+function steadied(path: BgpPath, before: BgpPath | undefined): BgpPath {
+  const wavered = before && Math.abs(path.updatedAt - before.updatedAt) === 1;
+  return wavered && isDeepStrictEqual({ ...path, updatedAt: before.updatedAt }, before) ? before : path;
+}
 
 /** Our copy of the part of a router that the rules need. It changes only by reading. */
 export class RouterMirror {
@@ -135,7 +141,8 @@ export class RouterMirror {
       throw new RouterUnknown(`zebra forwards ${prefix.text} by OSPF, but ospfd has no routes yet.`);
     }
     const ospf = read.ospf ?? (read.rib?.protocol === 'ospf' ? before?.ospf : undefined);
-    const state = { ...read, ospf, ...this.#timesOf({ ...read, ospf }, before) };
+    const paths = read.paths.map((path, index) => steadied(path, before?.paths[index]));
+    const state = { ...read, ospf, paths, ...this.#timesOf({ ...read, ospf }, before) };
 
     if (!this.#matters(state)) {
       this.#index.delete(prefix);

@@ -66,7 +66,8 @@ export function evaluate(given: Policy | undefined, state: RouterState, now: num
   const aggregates = liveAggregates(routes);
   const aggregated = aggregates.map((aggregate) => judgeAggregate(context, state, aggregate));
   const defaults = judgeDefault(context, state);
-  const limit = checkImportLimit(policy.import.maxRoutes, routes, state.importOverflow);
+  const importable = routes.filter(({ imported }) => imported?.kind === 'import');
+  const limit = checkImportLimit(policy.import.maxRoutes, importable, state.importOverflow);
 
   const violations = [...auditRouterId(facts), ...auditRedistribution(facts), ...defaults.violations];
   const crossings = [...defaults.crossings];
@@ -105,7 +106,7 @@ export function evaluate(given: Policy | undefined, state: RouterState, now: num
     },
     violations: violations.concat(
       aggregated.flatMap((aggregate) => aggregate.violations),
-      auditOriginated(context, routes),
+      routes.some(({ originated }) => originated) ? auditOriginated(context, routes) : [],
       limit?.violation ?? [],
     ),
     crossings: crossings.concat(aggregated.map((aggregate) => aggregate.crossing)),

@@ -2,6 +2,7 @@ import type { Prefix } from '../../net/prefix.js';
 import type { ExternalLsa, OspfRoute } from '../../rules/state.js';
 import type { VtyClient } from '../vty/client.js';
 import { readExternalLsas, type StoredLsa } from './lsdb.js';
+import { asbrsIn, routeOfOnlyLsa, type Asbrs } from './ospf-shortcut.js';
 import { OspfTable, type RouteTableJson, type TableRoute } from './ospf-table.js';
 
 function sameRoute(a: TableRoute, b: TableRoute | undefined): boolean {
@@ -20,6 +21,7 @@ const contentOf = (stored: readonly StoredLsa[] = []): string => JSON.stringify(
 export class OspfMirror {
   #table = new OspfTable({});
   #tableText = '';
+  #asbrs: Asbrs = new Map();
   readonly #lsas = new Map<string, readonly StoredLsa[]>();
   readonly #prefixesById = new Map<string, Set<string>>();
 
@@ -34,7 +36,9 @@ export class OspfMirror {
     const text = await this.ospfd.show(command);
     if (text === this.#tableText) return [];
     const before = this.#table.routes;
-    this.#table = new OspfTable(this.ospfd.parse(command, text) as RouteTableJson);
+    const json = this.ospfd.parse(command, text) as RouteTableJson;
+    this.#table = new OspfTable(json);
+    this.#asbrs = asbrsIn(json);
     this.#tableText = text;
     const after = this.#table.routes;
     // Rival LSAs can trade places with no change to the route itself.
@@ -69,6 +73,27 @@ export class OspfMirror {
       this.#store(text, before, after);
       return contentOf(before) === contentOf(after) ? [] : ((after[0] ?? before[0])?.prefix ?? []);
     });
+  }
+
+  /** Brings the table in line with these prefixes' new LSAs. False if only a read of the table can. */
+  followLsas(prefixes: readonly Prefix[], ownRouterId: string): boolean {
+    const { routes } = this.#table;
+    return prefixes.every((prefix) => {
+      const known = routes.get(prefix.text);
+      // An intra-area or inter-area route beats every external one.
+      if (known?.type.endsWith('area')) return true;
+      const lsas = this.lsas(prefix);
+      const gone = lsas.every(({ advertisingRouter }) => advertisingRouter === ownRouterId);
+      const route = gone ? undefined : routeOfOnlyLsa(prefix, lsas, this.#asbrs);
+      if (known ?? route) this.#tableText = '';
+      if (route) routes.set(prefix.text, route);
+      else if (gone) routes.delete(prefix.text);
+      return gone || route !== undefined;
+    });
+  }
+
+  has(prefix: Prefix): boolean {
+    return this.#table.routes.has(prefix.text);
   }
 
   prefixes(): Prefix[] {

@@ -56,8 +56,11 @@ interface Installed extends Slot {
   readonly bySeq: ReadonlyMap<number, string>;
   /** The clauses without the slot's own match, as one string. */
   readonly kind: string;
+  /** Every rule permits a single prefix. */
+  readonly singles: boolean;
 }
 
+const isSinglePrefix = (rule: string): boolean => /^permit [\d./]+$/.test(rule);
 const listMatch = (list: string): string => `match ip address prefix-list ${list}`;
 const kindOf = (clauses: readonly string[]): string => signatureOf({ action: 'permit', clauses });
 const contentOf = (slot: Slot): string => [kindOf(slot.clauses), ...slot.rules].join('\n');
@@ -66,17 +69,34 @@ export function sameSlot(a: Slot, b: Slot): boolean {
   return contentOf(a) === contentOf(b);
 }
 
+// Entries and lists are immutable, so one changed slot among hundreds is all that is looked at again.
+const recognised = new WeakMap<RouteMapEntry, Installed>();
+
 export function installedSlots(objects: FilterObjects, name: string): Installed[] {
   return [...(objects.routeMaps.get(name) ?? [])]
     .sort(([a], [b]) => a - b)
     .flatMap(([seq, entry]) => {
       const list = `${name}-${seq}`;
+      const known = recognised.get(entry);
+      if (known?.list === list && known.bySeq === objects.prefixLists.get(list)) return [known];
       const clauses = entry.clauses.filter((clause) => clause !== listMatch(list));
       const intact =
         clauses.length < entry.clauses.length && clauses.every((clause) => /^(match|set) /.test(clause));
       if (!intact || entry.action !== 'permit' || seq === LAST_SEQ) return [];
       const bySeq = objects.prefixLists.get(list) ?? new Map<number, string>();
-      return [{ seq, list, entry, clauses, bySeq, rules: inOrder(bySeq), kind: kindOf(clauses) }];
+      const rules = inOrder(bySeq);
+      const slot = {
+        seq,
+        list,
+        entry,
+        clauses,
+        bySeq,
+        rules,
+        kind: kindOf(clauses),
+        singles: rules.every(isSinglePrefix),
+      };
+      recognised.set(entry, slot);
+      return [slot];
     });
 }
 
@@ -171,8 +191,6 @@ function fillPool(pool: Slot, slots: readonly Installed[], allocator: Allocator)
   return missing.slice(placed);
 }
 
-const isSinglePrefix = (rule: string): boolean => /^permit [\d./]+$/.test(rule);
-
 export function editSlotMap(map: SlotMap, objects: FilterObjects): SlotEdits {
   const slots = installedSlots(objects, map.name);
   const allocator = new Allocator(
@@ -181,8 +199,8 @@ export function editSlotMap(map: SlotMap, objects: FilterObjects): SlotEdits {
     slots.at(-1)?.seq ?? 0,
   );
   const live = slots.filter((slot) => slot.rules.length > 0);
-  const ranged = live.filter((slot) => !slot.rules.every(isSinglePrefix));
-  const listed = live.filter((slot) => !ranged.includes(slot));
+  const listed = live.filter((slot) => slot.singles);
+  const ranged = live.filter((slot) => !slot.singles);
 
   const spare = new Map(ranged.map((slot) => [slot, contentOf(slot)]));
   const byContent = new Map([...spare].map(([slot, content]) => [content, slot]));

@@ -6,7 +6,7 @@ import { Monitor } from '../monitor.js';
 import type { Stream, StreamContext, StreamHealth } from '../stream.js';
 import { OspfApiDecoder } from './decoder.js';
 import { findHazard } from './hazard.js';
-import { Session } from './session.js';
+import { Session, type SessionEvents } from './session.js';
 
 /** A session that lasted this long was sound, so the next may start promptly. */
 const SETTLED_MS = 1000;
@@ -57,7 +57,7 @@ export class OspfApiStream implements Stream {
 
   #open(): Session {
     let upSince = Infinity;
-    return new Session(this.#endpoint, this.#monitor, new OspfApiDecoder(this.#context), {
+    const events: SessionEvents = {
       onUp: () => {
         upSince = this.#context.now();
         this.#monitor.up();
@@ -66,6 +66,8 @@ export class OspfApiStream implements Stream {
         if (this.#context.now() - upSince >= SETTLED_MS) this.#backoff.reset();
         this.#retry(detail);
       },
-    });
+    };
+    const decoder = new OspfApiDecoder(this.#context);
+    return new Session(this.#endpoint, this.#monitor, decoder, events, () => this.#context.now());
   }
 }

@@ -1,5 +1,6 @@
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import type { Endpoint } from '../../policy/types.js';
+import { batchWhenBusy } from '../batching.js';
 import { reasonOf, type Monitor } from '../monitor.js';
 import type { Reader } from '../reader.js';
 import type { Deletion, OspfApiDecoder } from './decoder.js';
@@ -23,7 +24,8 @@ export class Session {
   readonly #monitor: Monitor;
   readonly #decoder: OspfApiDecoder;
   readonly #events: SessionEvents;
-  readonly #server = createServer((socket) => this.#acceptCallBack(socket));
+  readonly #now: () => number;
+  readonly #server = createServer({ highWaterMark: 1 }, (socket) => this.#acceptCallBack(socket));
   #requests: Socket | undefined;
   #notifications: Socket | undefined;
   /** The request that is under way, with the delete that it asks about. The first asks about none. */
@@ -31,7 +33,14 @@ export class Session {
   #deadline: NodeJS.Timeout | undefined;
   #closed = false;
 
-  constructor(endpoint: Endpoint, monitor: Monitor, decoder: OspfApiDecoder, events: SessionEvents) {
+  constructor(
+    endpoint: Endpoint,
+    monitor: Monitor,
+    decoder: OspfApiDecoder,
+    events: SessionEvents,
+    now: () => number,
+  ) {
+    this.#now = now;
     this.#monitor = monitor;
     this.#decoder = decoder;
     this.#events = events;
@@ -69,7 +78,9 @@ export class Session {
     this.#server.close();
     this.#endWith(socket, "lost ospfd's notifications");
     this.#monitor.feed(socket, OSPF_API_FRAMING, this.#decoder);
-    socket.on('data', () => this.#askIfUnsettled());
+    // An answer proves nothing about a socket that is not being read, so pauses and questions take turns.
+    batchWhenBusy(socket, this.#now, () => !this.#question);
+    for (const event of ['data', 'resume']) socket.on(event, () => this.#askIfUnsettled());
     this.#ask(undefined);
   }
 
@@ -79,7 +90,8 @@ export class Session {
    */
   #askIfUnsettled(): void {
     const { unsettled } = this.#decoder;
-    if (unsettled && !this.#question && !this.#closed) this.#ask(unsettled);
+    if (unsettled && !this.#question && !this.#closed && !this.#notifications?.isPaused())
+      this.#ask(unsettled);
   }
 
   #ask(about: Deletion | undefined): void {

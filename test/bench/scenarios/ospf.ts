@@ -74,7 +74,7 @@ export function loaded(frr: FrrChoice, report: Report): Promise<void> {
     const routes = supply.take(5000, HALF_UNTAGGED);
     await ours.enforce();
     await Promise.all([plain.load(routes), ours.load(routes)]);
-    await newRoutes([plain, ours], supply, { beside: '5,000', samples: 10, gapMs: 450, limit: 3 }, report);
+    await newRoutes([plain, ours], supply, { beside: '5,000', samples: 10, gapMs: 500, limit: 3 }, report);
 
     const compare = await watchHistogram(ours.agent);
     const spans = { plain: [] as number[], ours: [] as number[] };
