@@ -77,6 +77,7 @@ export function auditOriginated({ policy, facts }: Context, routes: readonly Rou
 
   return routes.flatMap(({ state, originated }): Violation[] => {
     const { prefix } = state;
+    if (state.rib?.protocol === 'connected') return []; // Reachable, with or without OSPF.
     if (!originated || inOspf(state) || (originated === 'aggregate' && !isOspfAggregate(prefix))) return [];
     if (routes.some((other) => contains(prefix, other.state.prefix) && inOspf(other.state))) return [];
     const line = `"${originated === 'network' ? 'network' : 'aggregate-address'} ${prefix.text}"`;
