@@ -82,7 +82,14 @@ const peers = {
         'bgp listen range 10.3.0.0/24 peer-group DYNAMIC',
         // On a /30, FRR peers with the interface's other address.
         'neighbor bare interface remote-as external',
+        // On any other subnet, it uses IPv6 link-local addresses.
+        'neighbor local interface remote-as external',
       ],
+    },
+    far: {
+      as: 64505,
+      bgp: ['no bgp network import-check', 'neighbor local interface remote-as external'],
+      ipv4: ['network 30.0.5.0/24'],
     },
   },
   bird: {
@@ -99,6 +106,7 @@ const peers = {
     external: link(2, 'external'),
     dynamic: link(3, 'dynamic'),
     bare: link(4, 'unnumbered'),
+    local: link(5, 'far'),
   },
   sessions: ['member', 'external', 'dynamic', 'unnumbered', 'inside'].map(manual),
 };
@@ -109,11 +117,12 @@ describeLab('every kind of peer', peers, ({ b1, core, member, external, dynamic,
     '30.0.2.0/24': 'd000fbf6 cost 1 type 2',
     '30.0.3.0/24': 'd000fbf7 cost 1 type 2',
     '30.0.4.0/24': 'd000fbf8 cost 1 type 2',
+    '30.0.5.0/24': 'd000fbf9 cost 1 type 2',
   };
   let agent;
 
   // BMP shows each of these paths with the local AS in front.
-  it('gives class D to one-hop routes of group, "remote-as external", dynamic and interface peers', async () => {
+  it('gives class D to one-hop routes of group, "remote-as external", dynamic and unnumbered peers', async () => {
     agent = await b1.startAgent(enforce({ import: { automaticTags: true, rules: [range] } }));
     await b1.ip('address del 10.4.0.1/24 dev bare', 'address add 10.4.0.1/30 dev bare');
     for (const [index, peer] of [member, external, dynamic, unnumbered].entries())

@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { it } from 'vitest';
 import { describeLab, eventually, standard } from '../harness/vitest.js';
 import { enforce, hearsLsa, hearsOspf, rests } from './heard.js';
 
