@@ -37,7 +37,7 @@ function nlri(field: Buffer, withdrawn: boolean): Sighting[] {
 }
 
 /** The routes of each UPDATE (RFC 4271 section 4.3) in one direction of a session that was quiet at first. */
-export function bgpUpdates(): Dissector {
+function updatesOfSession(): Dissector {
   let stream = Buffer.alloc(0);
   let expected: number | undefined;
   return (segment) => {
@@ -60,5 +60,14 @@ export function bgpUpdates(): Dissector {
       sightings.push(...nlri(message.subarray(attributes + 2 + message.readUInt16BE(attributes)), false));
     }
     return sightings;
+  };
+}
+
+export function bgpUpdates(): Dissector {
+  const byPorts = new Map<number, Dissector>();
+  return (segment) => {
+    const dissect = byPorts.get(segment.readUInt32BE()) ?? updatesOfSession();
+    byPorts.set(segment.readUInt32BE(), dissect);
+    return dissect(segment);
   };
 }

@@ -22,8 +22,8 @@ export interface Discovery {
 
 /** About half a second of bgpd's time. */
 const MAX_DUMP = 50_000;
-/** Asking for this many prefixes one by one costs less than one walk of a full table. */
-const CHEAP_TO_ENUMERATE = 512;
+/** Asking for one prefix costs bgpd about as much as walking past this many, and does not block it. */
+const WALKED_PER_LOOKUP = 200;
 const MAX_ENUMERATION = 20_000;
 /** No /8 of the Internet holds more than MAX_DUMP routes. */
 const SHORTEST_BOUNDED_PREFIX = 8;
@@ -41,6 +41,8 @@ function enumerate({ prefix, ge, le }: PrefixRange): Prefix[] {
   );
 }
 
+const inEitherNotation = (as: number): string => `(${as}|${as >>> 16}\\.${as & 0xffff})`;
+
 /** Filters for `show bgp ipv4 unicast`, or a word for the cases that need none. */
 function queriesFor(
   rule: ImportRule,
@@ -57,11 +59,12 @@ function queriesFor(
 
   if (isExact(rule.range)) return 'enumerate';
   if (senders.length === 0) return [];
-  if (sum([...received.keys()]) <= MAX_DUMP) return inside;
-  if (capacityOf(rule.range) <= CHEAP_TO_ENUMERATE) return 'enumerate';
+  const tableSize = sum([...received.keys()]);
+  if (tableSize <= MAX_DUMP) return inside;
+  if (capacityOf(rule.range) <= Math.min(tableSize / WALKED_PER_LOOKUP, MAX_ENUMERATION)) return 'enumerate';
   if (prefix.length >= SHORTEST_BOUNDED_PREFIX) return inside;
   if (sum(senders) <= MAX_DUMP) return senders.map((name) => `neighbors ${name} routes`);
-  if (rule.originAs !== undefined) return [`regexp _${rule.originAs}$`];
+  if (rule.originAs !== undefined) return [`regexp _${inEitherNotation(rule.originAs)}$`];
   return capacityOf(rule.range) <= MAX_ENUMERATION ? 'enumerate' : 'unbounded';
 }
 

@@ -1,0 +1,39 @@
+import { expect, it } from 'vitest';
+import { discoverImports } from '../../../src/frr/read/discover.js';
+import { parsePolicy } from '../../../src/policy/parse.js';
+
+const peers = [
+  { name: '10.1.0.2', as: 64501, external: true },
+  { name: '10.2.0.2', as: 64502, external: true },
+];
+
+async function search(rule, tableSize) {
+  const asked = [];
+  const showJson = async (command) => {
+    asked.push(command.replace('show bgp ipv4 unicast ', ''));
+    return {
+      routes: { '20.1.0.0/24': [{ pathFrom: 'external' }], '20.2.0.0/24': [{ pathFrom: 'internal' }] },
+    };
+  };
+  const { rules } = parsePolicy(`import: { rules: [${rule}] }`, 'policy').import;
+  const received = new Map(Object.entries({ '10.1.0.2': tableSize, '10.2.0.2': 30 }));
+  const { prefixes, overflow } = await discoverImports({ showJson }, rules, { peers }, received);
+  return { asked, found: prefixes.length, overflow };
+}
+
+it.each([
+  ['{ prefix: 20.1.0.0/24 }', 1e6, [], 1],
+  ['{ prefix: 20.0.0.0/15, le: 24 }', 100, ['20.0.0.0/15 longer-prefixes'], 1],
+  ['{ prefix: 20.0.0.0/15, le: 24 }', 1e6, [], 1023],
+  ['{ prefix: 20.0.0.0/8, le: 24 }', 1e6, ['20.0.0.0/8 longer-prefixes'], 1],
+  ['{ neighborAs: 64502 }', 1e6, ['neighbors 10.2.0.2 routes'], 1],
+  ['{ neighborAs: 64510 }', 1e6, [], 0],
+  ['{ originAs: 131073 }', 1e6, ['regexp _(131073|2\\.1)$'], 1],
+])('searches for %s among %d routes with a bounded query', async (rule, size, asked, found) => {
+  expect(await search(rule, size)).toEqual({ asked, found, overflow: undefined });
+});
+
+it('never asks for a full table', async () => {
+  const overflow = expect.stringContaining('more than 50000');
+  expect(await search('{ neighborAs: 64501 }', 1e6)).toEqual({ asked: [], found: 0, overflow });
+});
