@@ -48,7 +48,7 @@ export class Leeway {
     for (const policy of this.#policies) {
       const stale = this.#seenBeforeKill
         .flatMap((routes) => routes.ospf)
-        .filter((old) => ospf.some((route) => this.#passesFor(old, route)));
+        .filter((old) => ospf.some((route) => this.#passesFor(old, route, policy)));
       for (const route of [...ospf, ...stale]) {
         const prefix = exportedAs(policy, route);
         if (prefix !== undefined) crossings.add(`export ${prefix}`);
@@ -62,8 +62,10 @@ export class Leeway {
    * bgpd sees a route's tag and not its type, so a prefix may keep a permission that only the agent can
    * take back. A forbidden tag must end it, unless the route had no tag and FRR cannot match on that.
    */
-  #passesFor(old: OspfRoute, route: OspfRoute): boolean {
+  #passesFor(old: OspfRoute, route: OspfRoute, policy: Policy): boolean {
+    // An aggregate lives while OSPF reaches a route inside it, and passes on nothing of that route's path.
+    const component = exportedAs(policy, old) !== old.prefix;
     const exportable = attributesOf(route, 'rfc1745') !== undefined;
-    return old.prefix === route.prefix && (exportable || (old.tag === 0 && !this.seesUntagged));
+    return old.prefix === route.prefix && (exportable || component || (old.tag === 0 && !this.seesUntagged));
   }
 }

@@ -169,8 +169,20 @@ function viewOf(policy: Policy, exported: Exports, bgp: BgpPath[]): View {
   return { x: heardBy('x'), y: heardBy('y'), core: imports(policy, learned) };
 }
 
+/** Section 3: `core` speaks no BGP, so an iBGP path to one of its externals is rightly reported as not the exit's. */
+export function isDueFinding(
+  { rule, prefix }: { rule: string; prefix?: string },
+  { ospf, bgp }: Routes,
+): boolean {
+  return (
+    rule === 'export-exit-path' &&
+    ospf.some((route) => route.prefix === prefix && !isInternal(route)) &&
+    bestPaths(bgp).some((path) => path.prefix === prefix && path.from === 'inside')
+  );
+}
+
 /** Prefixes that the border hears by OSPF and BGP at once. */
-export function contested({ ospf, bgp }: Routes): string[] {
+function contested({ ospf, bgp }: Routes): string[] {
   return ospf.map(({ prefix }) => prefix).filter((prefix) => bgp.some((path) => path.prefix === prefix));
 }
 

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'vitest';
-import { type Agent, eventually, holds, type LabOf } from '../harness/index.js';
+import { type Agent, eventually, type Finding, holds, type LabOf } from '../harness/index.js';
 import { Hopeless } from '../harness/wait.js';
 import { Leeway } from './leeway.js';
 import { Network, type Sighting } from './network.js';
-import { restingViews } from './oracle.js';
+import { isDueFinding, restingViews } from './oracle.js';
 import { type Change, EMPTY_POLICY, NO_ROUTES, routesAfter, type Speaker, type Step } from './world.js';
 
 /** The network is at rest once it has been right, and the agent has written nothing, for this long. */
@@ -43,8 +43,9 @@ export class Trial {
   /** A step is too short for most findings to settle, so a run ends with a full audit. */
   async finish(): Promise<void> {
     if (!this.#agent) await this.play([{ do: 'start' }]);
-    const { code, stdout, stderr } = await this.lab.b1.asbrd('check');
-    expect(code, `asbrd check said:\n${stdout}${stderr}`).toBe(0);
+    const { code, stdout, stderr } = await this.lab.b1.asbrd('check', '--json');
+    expect(code, `asbrd check said:\n${stdout}${stderr}`).toBeLessThan(2);
+    expect(this.#errorsIn((JSON.parse(stdout) as { findings: Finding[] }).findings)).toEqual([]);
     await this.play([]);
     // Were BIRD to change the wording of its log, every leak would pass unseen.
     for (const [name, table] of Object.entries(await this.#network.view())) {
@@ -99,7 +100,7 @@ export class Trial {
         expect(agent.lines.slice(written), 'what the agent still logs').toEqual([]);
       };
       await holds(isRight, { duration: QUIET_MS, interval: QUIET_MS / 2, what: 'the network is at rest' });
-      expect((await agent.findings()).filter(({ severity }) => severity === 'error')).toEqual([]);
+      expect(this.#errorsIn(await agent.findings())).toEqual([]);
     });
     expect(agent.logs.filter(({ msg }) => msg === 'A change failed')).toEqual([]);
     this.#leeway.cameToRest();
@@ -120,6 +121,10 @@ export class Trial {
     const watchfully = (): Promise<void> =>
       check().finally(() => this.#refuseLeaks(this.#network.arrivals()));
     await eventually(watchfully, { ...WAIT, what });
+  }
+
+  #errorsIn(findings: Finding[]): Finding[] {
+    return findings.filter((finding) => finding.severity === 'error' && !isDueFinding(finding, this.#routes));
   }
 
   #refuseLeaks(sightings: Sighting[]): void {
