@@ -7,6 +7,9 @@ import type { RouterState } from '../rules/state.js';
  */
 export const SETTLE_MS = { unpaced: 350, local: 6500, flooded: 12_000 } as const;
 
+/** A route that keeps changing excuses a wrong result for this many settle times, if that result never moves. */
+export const PATIENCE = 3;
+
 export interface Change {
   readonly change: 'raised' | 'updated' | 'cleared';
   readonly id: string;
@@ -25,9 +28,11 @@ interface Suspicion {
   readonly violation: Violation;
   readonly ripeAt: number;
   readonly inputs: string;
+  /** When its source route stops being an excuse. */
+  readonly overdueAt: number;
 }
 
-/** Changes whenever a source route does. A route that keeps changing is converging, however long that takes. */
+/** Changes whenever a source route does. OSPF's timers start anew each time. */
 function inputsOf(state: RouterState, prefix: string | undefined): string {
   const route = state.prefixes.get(prefix ?? '');
   const learned = route?.paths.filter(({ peer }) => peer !== undefined).map(({ updatedAt }) => updatedAt);
@@ -90,9 +95,13 @@ export class Settler {
   #suspect(id: string, violation: Violation, state: RouterState, { now, quietFor }: Observation): Suspicion {
     const known = this.#suspicions.get(id);
     const inputs = violation.pacing ? inputsOf(state, violation.prefix) : '';
-    if (known?.inputs === inputs) return { ...known, violation };
+    if (known?.inputs === inputs && (!violation.pacing || known.violation.actual === violation.actual))
+      return { ...known, violation };
+    const settleMs = SETTLE_MS[violation.pacing ?? 'unpaced'];
+    const stuck = known !== undefined && known.violation.actual === violation.actual;
+    const overdueAt = stuck ? known.overdueAt : now + PATIENCE * settleMs;
     const credit = violation.prefix === undefined ? 0 : (quietFor?.(violation.prefix) ?? 0);
-    const wait = Math.max(SETTLE_MS.unpaced, SETTLE_MS[violation.pacing ?? 'unpaced'] - credit);
-    return { violation, inputs, ripeAt: now + wait };
+    const ripeAt = Math.min(overdueAt, now + Math.max(SETTLE_MS.unpaced, settleMs - credit));
+    return { violation, inputs, ripeAt, overdueAt };
   }
 }

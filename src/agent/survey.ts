@@ -14,7 +14,10 @@ import { exportRuleFor, holdDownOf } from '../rules/export.js';
 import { violationId, type Violation } from '../rules/findings.js';
 import type { RouterState } from '../rules/state.js';
 import { prefixesOf } from './observer.js';
-import { Settler } from './settler.js';
+import { PATIENCE, SETTLE_MS, Settler } from './settler.js';
+
+/** Often enough to catch a flapping route on its way through a right state. */
+const LOOK_EVERY_MS = 1500;
 
 /** For how long each prefix has stood still, by the ages that the router itself reports. */
 export function quietTimes(mirror: RouterMirror): (prefix: string) => number {
@@ -70,14 +73,16 @@ export class Survey {
   async settledViolations(): Promise<Violation[]> {
     const settler = new Settler();
     const first = await this.#violations();
-    const ids = new Set(first.map(violationId));
+    let ids = new Set(first.map(violationId));
     settler.update(first, this.state, { now: performance.now(), quietFor: quietTimes(this.mirror) });
-    // A route that never stops changing is converging, and we do not wait for it twice.
-    for (let round = 0; round < 4 && settler.nextRipeAt < Infinity; round++) {
-      await sleep(settler.nextRipeAt - performance.now() + 1);
-      const confirmedAt = performance.now();
+    // What is still unsettled by then has a result that keeps moving: the router is following its routes.
+    const deadline = performance.now() + PATIENCE * SETTLE_MS.flooded;
+    for (let confirmedAt = 0; confirmedAt < deadline && settler.nextRipeAt < Infinity;) {
+      await sleep(Math.max(0, Math.min(LOOK_EVERY_MS, settler.nextRipeAt - performance.now())) + 1);
+      confirmedAt = performance.now();
       await this.#readAgain(settler.suspects);
       const again = (await this.#violations()).filter((violation) => ids.has(violationId(violation)));
+      ids = new Set(again.map(violationId));
       settler.update(again, this.state, {
         now: performance.now(),
         confirmedAt,

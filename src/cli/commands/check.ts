@@ -4,7 +4,7 @@ import { versionWarning } from '../../frr/version.js';
 import { toFinding, type Finding } from '../../rules/findings.js';
 import { EXIT } from '../exit.js';
 import { describeFindings, sortFindings } from '../findings.js';
-import { optionalPolicy, type CommonOptions } from '../options.js';
+import { frrSettings, optionalPolicy, type CommonOptions } from '../options.js';
 import { paint, plural, print, printJson } from '../output.js';
 
 export interface CheckOptions extends CommonOptions {
@@ -13,19 +13,23 @@ export interface CheckOptions extends CommonOptions {
 
 async function audit(options: CheckOptions): Promise<{ findings: Finding[]; summary: string }> {
   const policy = await optionalPolicy(options);
-  return Survey.of(policy, async (survey) => {
-    const warning = versionWarning(survey.identity.version);
-    if (warning !== undefined) process.stderr.write(`asbrd: ${warning}\n`);
-    const violations = await survey.settledViolations();
-    const { facts, prefixes } = survey.state;
-    const scope = policy ? '' : ' With no policy file, only the rules that need none were applied.';
-    return {
-      findings: sortFindings(
-        violations.map((violation) => toFinding(violation, survey.mirror.policy.profile)),
-      ),
-      summary: `Checked ${plural(prefixes.size, 'route')} on FRR ${survey.identity.version.text}, AS ${facts.localAs}, router ID ${facts.ospfRouterId}.${scope}`,
-    };
-  });
+  return Survey.of(
+    policy,
+    async (survey) => {
+      const warning = versionWarning(survey.identity.version);
+      if (warning !== undefined) process.stderr.write(`asbrd: ${warning}\n`);
+      const violations = await survey.settledViolations();
+      const { facts, prefixes } = survey.state;
+      const scope = policy ? '' : ' With no policy file, only the rules that need none were applied.';
+      return {
+        findings: sortFindings(
+          violations.map((violation) => toFinding(violation, survey.mirror.policy.profile)),
+        ),
+        summary: `Checked ${plural(prefixes.size, 'route')} on FRR ${survey.identity.version.text}, AS ${facts.localAs}, router ID ${facts.ospfRouterId}.${scope}`,
+      };
+    },
+    frrSettings(options, policy),
+  );
 }
 
 export async function check(options: CheckOptions): Promise<void> {
