@@ -12,9 +12,10 @@ import {
   type PrefixState,
   type RouterFacts,
 } from './state.js';
-import { tagInWords } from './tag.js';
+import { formatTag } from './tag.js';
 
 const ENFORCE = 'Run asbrd in enforce mode, or mend the route-map on "redistribute ospf".';
+const DENY = 'Deny it in the route-map on "redistribute ospf", or run asbrd in enforce mode.';
 
 /** An aggregate's components are in BGP too, but go to no peer. */
 export function exportedPath(state: PrefixState, facts: RouterFacts): BgpPath | undefined {
@@ -51,7 +52,14 @@ export function auditAttributes(
   const wanted = describeAttributes(expected, facts.localAs);
   const actual = describeAttributes(path, facts.localAs);
   const problem = `${prefix} is exported with ${actual}, but should have ${wanted}.`;
-  return [{ rule: 'export-attributes', prefix, problem, mend: ENFORCE, expected: wanted, actual }];
+  const sets = [
+    path.origin !== expected.origin && `"set origin ${expected.origin}"`,
+    !samePath(path.asPath, expected.asPath) &&
+      (expected.asPath.length > 0 ? `"set as-path prepend ${expected.asPath.join(' ')}"` : 'no prepend'),
+    med !== (expected.med ?? med) && `"set metric ${expected.med ?? med}"`,
+  ];
+  const mend = `Give it ${sets.filter(Boolean).join(' and ')} in the route-map that brings it into BGP, or let asbrd export it in enforce mode.`;
+  return [{ rule: 'export-attributes', prefix, problem, mend, expected: wanted, actual }];
 }
 
 /** Section 5: a neighbour on the next hop's own subnet should be spared the hop through us. */
@@ -83,6 +91,7 @@ function auditNextHop(state: PrefixState, route: OspfRoute, path: BgpPath, facts
 
 function auditMissing(state: PrefixState, facts: RouterFacts): Violation[] {
   const prefix = state.prefix.text;
+  if (state.paths.some(({ source }) => source === 'network')) return []; // It crosses all the same.
   const rival = state.rib?.protocol === 'ospf' ? undefined : state.rib?.protocol;
   // A connected or static route that beats OSPF's is the operator's plain intent; a BGP one is a race.
   if (rival !== undefined && rival !== 'bgp') return [];
@@ -124,13 +133,16 @@ export function auditExport(
     return path ? [staleExport(prefix, '"redistribute ospf"', mend)] : [];
   }
 
+  const byNetwork =
+    state.rib?.protocol === 'ospf' ? state.paths.find(({ source }) => source === 'network') : undefined;
   if (decision.kind === 'forbidden') {
-    const byNetwork =
-      state.rib?.protocol === 'ospf' && state.paths.some(({ source }) => source === 'network');
     if (!path && !byNetwork) return [];
-    const problem = `${prefix} is in BGP from OSPF, though ${decision.reason} (${tagInWords(route.tag)}).`;
-    return leak('export-forbidden-tag', prefix, problem, path ? ENFORCE : `Remove "network ${prefix}".`);
+    const problem = `${prefix} (tag ${formatTag(route.tag)}) is in BGP from OSPF, though ${decision.reason}.`;
+    return leak('export-forbidden-tag', prefix, problem, path ? DENY : `Remove "network ${prefix}".`);
   }
+  // A "network" statement is its own permission, but must not pass off another AS's route as ours.
+  const tagged = byNetwork?.best ? attributesOfRoute(route, policy.profile, facts) : undefined;
+  if (byNetwork && tagged?.asPath.length) return auditAttributes(prefix, byNetwork, tagged, facts);
   if (!path) return decision.kind === 'export' ? auditMissing(state, facts) : [];
 
   const nextHop = auditNextHop(state, route, path, facts);
@@ -147,7 +159,7 @@ export function auditExport(
         'export-unconfigured',
         prefix,
         problem,
-        `Add an export rule if it is meant. Otherwise: ${ENFORCE}`,
+        `${DENY} If it is meant to cross, add an export rule.`,
       );
     }
     case 'component': {

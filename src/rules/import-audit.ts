@@ -1,5 +1,5 @@
 import { parseAddress } from '../net/address.js';
-import { containsAddress } from '../net/prefix.js';
+import { contains, containsAddress, parsePrefix } from '../net/prefix.js';
 import type { Context } from './context.js';
 import type { Violation } from './findings.js';
 import { decideImport, describeMetric, type ImportDecision, type ImportOutcome } from './import.js';
@@ -75,6 +75,8 @@ function auditAbsent(
 ): Violation[] {
   const prefix = state.prefix.text;
   if (decision?.kind === 'import') {
+    // ospfd floods a "summary-address" in place of the routes inside it.
+    if (facts.ospfSummaries.some((summary) => contains(parsePrefix(summary), state.prefix))) return [];
     if (state.rib && state.rib.protocol !== 'bgp') {
       const cause = `zebra prefers the ${state.rib.protocol} route for it`;
       return [missingImport(prefix, cause, 'Remove that route, or take the prefix out of the import rules.')];
@@ -127,11 +129,14 @@ export function auditImport(
   const leaked = { prefix, expected: 'not imported', actual: 'imported' };
   if (decision.kind === 'ibgp') {
     const problem = `${prefix} was learned from iBGP peer ${path.peer ?? ''} and is flooded into OSPF, where it can loop.`;
-    return [{ ...leaked, rule: 'import-ibgp', problem, mend: ENFORCE_IMPORT }];
+    const mend =
+      'ospfd cannot tell iBGP routes from eBGP ones. Deny the prefix in the route-map on "redistribute bgp", or run asbrd in enforce mode, which tells them apart in bgpd.';
+    return [{ ...leaked, rule: 'import-ibgp', problem, mend }];
   }
   if (decision.kind === 'unconfigured' && context.hasPolicy) {
     const problem = `The BGP route ${prefix} is in OSPF, and no import rule permits it.`;
-    const mend = `Add an import rule if it is meant. Otherwise: ${ENFORCE_IMPORT}`;
+    const mend =
+      'Deny it in the route-map on "redistribute bgp", or run asbrd in enforce mode. If it is meant to cross, add an import rule.';
     return [{ ...leaked, rule: 'import-unconfigured', problem, mend }];
   }
   return [

@@ -5,7 +5,7 @@ import type { Violation } from './findings.js';
 import { ENFORCE_IMPORT } from './import-audit.js';
 import { domainOf, shapeOf, tagForDomain, type ImportDecision } from './import.js';
 import { bestPath, peerNamed, type BgpPath, type ExternalLsa, type PrefixState } from './state.js';
-import { classOf, MAX_TAG_AS, tagDefect, tagInWords } from './tag.js';
+import { classOf, formatTag, MAX_TAG_AS, tagDefect, tagInWords } from './tag.js';
 
 /** RFC 1745 section 4.3, read backwards. Claiming less than a tag could is no lie. */
 function standsFor(tag: number, path: BgpPath, neighborAs: number | undefined): boolean {
@@ -20,7 +20,8 @@ function standsFor(tag: number, path: BgpPath, neighborAs: number | undefined): 
       return shapeOf(path, as) === 'one-hop-igp';
     case 'A':
     case 'E':
-      return neighborAs === undefined || as === (neighborAs > MAX_TAG_AS ? 0 : neighborAs);
+      // These are never exported, and RFC 1364 sections 4.4.3 and 4.4.6 let them leave the AS out.
+      return neighborAs === undefined || as === 0 || as === neighborAs;
     default:
       return true;
   }
@@ -42,7 +43,7 @@ function mismatch(
     rule: 'tag-mismatch',
     prefix: state.prefix.text,
     subject: lsa.advertisingRouter,
-    problem: `${lsa.advertisingRouter} tags ${state.prefix.text} as ${tagInWords(lsa.tag)}, but ${truth}. Other borders build their advertisement from that tag.`,
+    problem: `${lsa.advertisingRouter} tags ${state.prefix.text} as ${formatTag(lsa.tag)}, but ${truth}. Other borders build their advertisement from that tag.`,
     mend,
     expected,
     actual: tagInWords(lsa.tag),
@@ -74,7 +75,11 @@ export function auditOwnTag(
   const neighborAs = path.source === 'ebgp' ? peerNamed(facts, path.peer)?.as : undefined;
   if (wanted === undefined ? standsFor(lsa.tag, path, neighborAs) : !differs(wanted)) return [];
   const expected = wanted === undefined ? `a tag for ${describePath(path)}` : tagInWords(wanted);
-  return [mismatch(state, lsa, `the BGP route has ${describePath(path)}`, expected, ENFORCE_IMPORT)];
+  const mend =
+    wanted === undefined
+      ? ENFORCE_IMPORT
+      : `Give it "set tag ${wanted}" in the route-map on "redistribute bgp", or run asbrd in enforce mode.`;
+  return [mismatch(state, lsa, `the BGP route has ${describePath(path)}`, expected, mend)];
 }
 
 /** Every LSA's tag for its form, and other borders' tags against the paths that they send us by iBGP. */
@@ -88,7 +93,7 @@ export function auditFloodedTags({ facts }: Context, state: PrefixState): Violat
           rule: 'tag-invalid',
           prefix: state.prefix.text,
           subject: router,
-          problem: `${router} tags ${state.prefix.text} as ${tagInWords(lsa.tag)}, but ${defect}. The route may not be exported.`,
+          problem: `${router} tags ${state.prefix.text} as ${formatTag(lsa.tag)}, but ${defect}. The route may not be exported.`,
           mend: `On ${router}, use a manual tag (below 0x80000000) or one from "asbrd tag encode".`,
           expected: 'a valid tag',
           actual: tagInWords(lsa.tag),

@@ -4,7 +4,7 @@ import { mapOnLine, type DaemonConfig } from './parse.js';
 
 /** ospfd sees a redistributed route's prefix, next hop, interface and tag, and nothing of BGP. */
 const OSPFD_CAN_TEST = /^match (ip address|ip next-hop|interface|tag) /;
-const EVERY_PREFIX = /^permit (any|0\.0\.0\.0\/0 le 32)$/;
+const EVERY_PREFIX = /^permit (any|0\.0\.0\.0\/0 (le 32|ge [01]( le 32)?))$/;
 
 function filters(entry: RouteMapEntry, config: DaemonConfig, canTest: RegExp): boolean {
   return entry.clauses.some((clause) => {
