@@ -1,0 +1,122 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { defaultFrr, describeLab, eventually, standard } from '../harness/vitest.js';
+import { checks, HAND_WRITTEN } from './watch.js';
+
+const POLICY = {
+  export: { rules: [{ prefix: '21.0.0.0/16', le: 24 }] },
+  import: { automaticTags: true, rules: [{ prefix: '30.0.0.0/15', le: 24, neighborAs: 64501 }] },
+};
+const border = {
+  config: HAND_WRITTEN,
+  ipv4: ['redistribute ospf route-map OUT', 'network 21.0.1.0/24'],
+  ospf: ['redistribute bgp route-map IN'],
+};
+
+/** ASBRD_RECORD_FIXTURES=1 renews the output that the readers' unit tests are given. */
+async function record(b1) {
+  const folder = `test/fixtures/frr/${defaultFrr().install === 'system' ? '8.4' : '10.3'}`;
+  mkdirSync(folder, { recursive: true });
+  for (const [daemon, command] of [
+    ['bgpd', 'show bgp ipv4 unicast 30.0.0.0/24'],
+    ['bgpd', 'show bgp ipv4 unicast 21.0.0.0/24'],
+    ['ospfd', 'show ip ospf route'],
+    ['ospfd', 'show ip ospf database external'],
+  ]) {
+    const json = JSON.stringify(await b1.show(daemon, command), undefined, 2);
+    writeFileSync(`${folder}/${command.replaceAll(/[ /]/g, '-')}.json`, `${json}\n`);
+  }
+}
+
+const reflected = standard({
+  b1: {
+    daemons: ['staticd'],
+    config: `${HAND_WRITTEN}\nip prefix-list IN permit 30.1.0.0/24\nip route 26.0.0.0/24 10.1.0.2`,
+    ipv4: [
+      ...border.ipv4,
+      'redistribute connected',
+      'redistribute static',
+      'aggregate-address 21.0.0.0/16',
+      'network 10.1.0.0/24',
+    ],
+    ospf: [...border.ospf, 'redistribute connected', 'redistribute static', 'summary-address 30.1.0.0/16'],
+  },
+  b2: { ...border, ospf: [] },
+  speakers: { reflector: { reflector: true } },
+});
+
+describeLab('hand-configured borders behind a route reflector', reflected, ({ b1, b2, core, x, y }) => {
+  it('have no finding for other protocols, network statements, aggregates or summaries', async () => {
+    await core.announceInternal('21.0.0.0/24', '21.0.1.0/24');
+    await x.announceBgp('30.0.0.0/24', '30.1.0.0/24');
+    await eventually(async () => {
+      expect(await y.bgpPrefixes()).toEqual(
+        expect.arrayContaining(['21.0.0.0/16', '21.0.1.0/24', '26.0.0.0/24', '30.0.0.0/24']),
+      );
+      expect(await core.externalPrefixes()).toEqual(expect.arrayContaining(['30.0.0.0/24', '30.1.0.0/16']));
+    });
+    if (process.env.ASBRD_RECORD_FIXTURES) await record(b1);
+    for (const router of [b1, b2]) {
+      await checks(router, [], '--strict');
+      router.writePolicy(POLICY);
+      await checks(router, [], '--strict');
+    }
+  });
+});
+
+const confederated = standard({
+  nssa: true,
+  b1: {
+    ...border,
+    ipv4: [...border.ipv4, 'network 10.1.0.0/24'],
+    bgp: ['bgp confederation identifier 65000', 'bgp confederation peers 65001'],
+  },
+  speakers: { member: { as: 65001, ospf: false } },
+});
+confederated.bird.far = {};
+confederated.segments.backbone = {
+  subnet: '10.3.0.0/24',
+  area: 0,
+  pointToPoint: true,
+  hosts: { b1: 1, far: 2 },
+};
+confederated.sessions.at(-1).options = { member: ['confederation 65000', 'confederation member yes'] };
+
+describeLab(
+  'a hand-configured NSSA border in a confederation',
+  confederated,
+  ({ b1, core, x, far, member }) => {
+    it("has no finding for the LSAs that it translates, or for a member AS's routes", async () => {
+      await core.announceInternal('21.0.0.0/24', '21.0.1.0/24');
+      await core.announceExternal({ prefix: '20.0.0.0/24', tag: 0xd000fc00 });
+      await member.announceBgp('30.0.9.0/24');
+      await x.announceBgp('30.0.0.0/24');
+      await eventually(
+        async () => {
+          expect(await far.externalPrefixes()).toEqual(
+            expect.arrayContaining(['20.0.0.0/24', '30.0.0.0/24']),
+          );
+          expect(await x.bgpPrefixes()).toEqual(expect.arrayContaining(['21.0.0.0/24', '30.0.9.0/24']));
+        },
+        { timeout: 40_000 },
+      );
+      await checks(b1, [], '--strict');
+      b1.writePolicy(POLICY);
+      await checks(b1, [], '--strict');
+    });
+
+    it("is caught importing a member AS's route, and shortening a path with a network statement", async () => {
+      await b1.configure('ip prefix-list IN permit 30.0.9.0/24', 'route-map IN permit 100', 'no set tag');
+      await b1.configureIpv4('network 20.0.0.0/24');
+      await eventually(async () => {
+        expect((await far.externalLsa('30.0.9.0/24'))?.tag).toBe(0);
+        expect((await x.bgpRoute('20.0.0.0/24'))?.path).toEqual([65000]);
+      });
+      await checks(b1, [
+        'import-ibgp 30.0.9.0/24',
+        'export-attributes 20.0.0.0/24',
+        'tag-mismatch 30.0.0.0/24',
+      ]);
+    });
+  },
+);

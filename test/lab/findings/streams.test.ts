@@ -1,0 +1,3 @@
+import { describeMistakes } from './mistakes.js';
+
+describeMistakes(true);
