@@ -21,7 +21,14 @@ const bitsOf = (prefix: string) => {
   return bits.join('').slice(0, Number(length));
 };
 
+const covered = new Map<string, boolean>();
+
 function covers(rule: string, prefix: string): boolean {
+  const key = `${rule} ${prefix}`;
+  return covered.get(key) ?? covered.set(key, inRange(rule, prefix)).get(key);
+}
+
+function inRange(rule: string, prefix: string): boolean {
   const [, range, ge, le] = /^\S+ (\S+)(?: ge (\d+))?(?: le (\d+))?$/.exec(rule);
   const [outer, inner] = [bitsOf(range), bitsOf(prefix)];
   const longest = Number(le ?? (ge ? 32 : outer.length));

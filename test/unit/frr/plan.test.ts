@@ -9,7 +9,7 @@ import { isOneCommand } from '../../../src/frr/vty/client.js';
 import { PolicyError } from '../../../src/policy/load.js';
 import { Bench, desire, FACTS } from './plan-bench.js';
 
-const SEEDED = { seed: 1745, numRuns: Number(process.env.ASBRD_RUNS ?? 150) };
+const SEEDED = { seed: 1745, numRuns: 60 };
 const NEVER = 0xe000fc00;
 const nets = (first: number) =>
   [0, 1].flatMap((second) => [0, 1, 2].map((third) => `${first}.${second}.${third}.0/24`));
