@@ -17,9 +17,9 @@ const POLLING = { duty: 0.05, minMs: 400, maxMs: 30_000 };
 const LAP_STRIDE = { idle: 4, changing: 50, blind: 250 };
 /** An operator's edit reaches the routes after bgpd's route-map delay, which is 5 s by default. */
 const AFTER_EDIT_MS = 15_000;
-/** A write has zebra send every OSPF route to bgpd again. This is how long that takes them. */
-const RESEND_MS = { base: 60, perRoute: 0.05 };
-/** Under churn, writes are spaced so that the daemons spend a quarter of their time on them at most. */
+/** After a write zebra walks its whole table, and sends bgpd every OSPF route again. */
+const RESEND_MS = { base: 60, perOspfRoute: 0.04, perBgpRoute: 0.0002 };
+/** Under churn, writes are spaced so that the daemons spend about a quarter of their time on them. */
 const WRITES = { burst: 5, duty: 0.25, maxMs: 2000 };
 /** With this many new best paths between two heartbeats, a table is loading and a search would hold it up. */
 const LOADING = 2000;
@@ -78,7 +78,9 @@ export class Sweep {
 
   /** We have written to the router. */
   readBack(): void {
-    const resendMs = RESEND_MS.base + RESEND_MS.perRoute * this.mirror.ospf.size;
+    const { ospf, reader } = this.mirror;
+    const bgpRoutes = Math.max(0, ...reader.pulse.received.values());
+    const resendMs = RESEND_MS.base + RESEND_MS.perOspfRoute * ospf.size + RESEND_MS.perBgpRoute * bgpRoutes;
     this.busyUntil = this.now() + resendMs;
     this.#writes.note(this.now(), Math.min(resendMs / WRITES.duty, WRITES.maxMs));
     this.#stale = Math.max(this.#stale, LAP_STRIDE.changing);

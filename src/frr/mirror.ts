@@ -7,7 +7,7 @@ import { bestPath, type BgpPath, type PrefixState, type RouterState } from '../r
 import { ConfigStore } from './config/store.js';
 import { allOf, type Daemons, type Identity } from './daemons.js';
 import { RouterUnknown } from './errors.js';
-import { discoverImports } from './read/discover.js';
+import { discoverImports, type Discovery } from './read/discover.js';
 import { FactsReader, valuesAfter } from './read/facts.js';
 import { OspfMirror } from './read/ospf-mirror.js';
 import { readPrefixes } from './read/prefixes.js';
@@ -77,11 +77,12 @@ export class RouterMirror {
     const [identity] = await allOf([this.daemons.identify(), this.daemons.probeGrpc()]);
     await this.configs.readAll();
     await this.reader.read();
-    await allOf([this.ospf.readTable(), this.ospf.readLsas(this.reader.pulse.hasNssa)]);
+    const { hasNssa } = this.reader.pulse;
+    const [found] = await allOf([this.#search(), this.ospf.readTable(), this.ospf.readLsas(hasNssa)]);
     this.#importable.clear();
     const known = [...this.#states.values()].map(({ prefix }) => prefix);
     await this.read([...this.ospf.prefixes(), ...known, ...this.named()]);
-    await this.discover();
+    await this.#admit(found);
     this.#firstRead = false;
     return identity;
   }
@@ -105,13 +106,15 @@ export class RouterMirror {
 
   /** Looks for BGP routes that the import rules match and we do not know of. */
   async discover(): Promise<void> {
+    await this.#admit(await this.#search());
+  }
+
+  #search(): Promise<Discovery> {
     const { facts, pulse } = this.reader;
-    const found = await discoverImports(
-      this.daemons.vty('bgpd'),
-      this.policy.import.rules,
-      facts,
-      pulse.received,
-    );
+    return discoverImports(this.daemons.vty('bgpd'), this.policy.import.rules, facts, pulse.received);
+  }
+
+  async #admit(found: Discovery): Promise<void> {
     const overflow = this.state.importOverflow;
     this.#unbounded = found.overflow;
     this.#dropped = false;

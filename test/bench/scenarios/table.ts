@@ -42,7 +42,7 @@ export function table(frr: FrrChoice, report: Report): Promise<void> {
   const instalments = internetTable(...SIZES);
   return withRigs(frr, ['plain', 'vty'], async (plain, ours) => {
     const supply = new RouteSupply();
-    const doomed = supply.take(200, HALF_UNTAGGED);
+    const doomed = supply.take(300, HALF_UNTAGGED);
     await ours.enforce();
     await Promise.all([plain, ours].map(async (rig) => rig.heardAt(await rig.change('edge', doomed))));
     await sleep(5000);
@@ -93,7 +93,7 @@ export function table(frr: FrrChoice, report: Report): Promise<void> {
     await newRoutes(
       [plain, ours],
       supply,
-      { beside: '5,000 and the table', samples: 5, gapMs: 700, limit: 3 },
+      { beside: '5,000 and the table', samples: 5, gapMs: 950, limit: 3 },
       report,
     );
     await atRest(plain, ours, report);
