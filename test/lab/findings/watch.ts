@@ -39,12 +39,13 @@ export async function stand(border, agent, expected) {
 }
 
 /** Makes the mistakes together, sees exactly their findings come, mends them, and sees each go. */
-export async function raiseAndClear(border, agent, mistakes, meanwhile = async (_findings) => {}) {
+export async function raiseAndClear(border, agent, mistakes, meanwhile?) {
   const expected = mistakes.flatMap(({ raises }) => raises);
   const from = agent.logs.length;
   for (const { make } of mistakes) await make();
   const config = await border.runningConfig();
-  await meanwhile(await stand(border, agent, expected));
+  const findings = await stand(border, agent, expected);
+  await meanwhile?.(findings);
   expect(await border.runningConfig()).toBe(config);
   expect(logged(agent, 'raised', from)).toEqual(expect.arrayContaining(expected));
 

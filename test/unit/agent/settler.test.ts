@@ -13,7 +13,7 @@ const violation = (more = {}) => ({
 const state = (updatedAt = 0) => stateOf([fromBgp(path('ebgp', [64501], { updatedAt }))]);
 
 /** Looks every 50 ms for a minute, and gives the time of the first finding. */
-function raisedAt(violationsAt, stateAt = (_now) => state(), seen = {}) {
+function raisedAt(violationsAt, stateAt = () => state(), seen = {}) {
   const settler = new Settler();
   for (let now = 0; now < 60_000; now += 50)
     if (settler.update(violationsAt(now), stateAt(now), { now, confirmedAt: now, ...seen }).length > 0)
