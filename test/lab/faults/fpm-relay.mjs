@@ -1,5 +1,6 @@
 // Usage: node fpm-relay.mjs FROM_PORT TO_PORT drop-deletes|cut-dump
 // Passes zebra's FPM frames on, badly, and prints a line for each fault.
+import { Buffer } from 'node:buffer';
 import { connect, createServer } from 'node:net';
 
 const [from, to, fault] = process.argv.slice(2);

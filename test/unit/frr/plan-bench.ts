@@ -49,7 +49,7 @@ export class Bench {
   matchUntagged = false;
   afterWrite = (): void => undefined;
   /** The daemon's answer, for a command that it does not carry out. */
-  answer = (_command: string): { status: number; text: string } | undefined => undefined;
+  answer: (command: string) => { status: number; text: string } | undefined = () => undefined;
   enforcer: Enforcer;
   #configs: ConfigStore;
   #applier: Applier;

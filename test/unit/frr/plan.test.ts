@@ -105,7 +105,8 @@ describe('plans', () => {
         const bench = Object.assign(new Bench(), { matchUntagged });
         const { router } = bench;
         router.bgpd.timer = timer;
-        if (bare) [router.bgpd.run('redistribute ospf'), router.ospfd.run('redistribute bgp')];
+        if (bare) router.bgpd.run('redistribute ospf');
+        if (bare) router.ospfd.run('redistribute bgp');
         const found = router.show();
         const all = [...routes, ...BGP_ROUTES];
         const crossing = () => all.filter((route) => router.crossing(route) !== undefined);
