@@ -163,6 +163,8 @@ export class Enforcer {
       this.#block(failed, error.message);
       // What went before takes effect, and the operator's delay timer comes back.
       await this.applier.apply(steps.slice(steps.indexOf(failed) + 1).filter(isFlush));
+      // The read after the failure saw the timer as we had set it, which must not pass for the operator's.
+      await this.configs.read('bgpd');
     }
     this.#interrupted = this.#unflushed = false;
     return true;
