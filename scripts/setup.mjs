@@ -7,7 +7,17 @@ import { fileURLToPath } from 'node:url';
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
 export const LAB_PACKAGES = ['frr', 'frr-pythontools', 'bird2', 'iproute2', 'util-linux', 'mount'];
-export const TEST_PACKAGES = [...LAB_PACKAGES, 'nftables', 'prometheus', 'chromium', 'docker-compose'];
+export const TEST_PACKAGES = [
+  ...LAB_PACKAGES,
+  'nftables',
+  'prometheus',
+  'chromium',
+  'docker-compose',
+  'openssl',
+  'git',
+  // Only for `systemd-analyze`, and too much to put on a developer's machine that lacks it.
+  ...(process.env.CI ? ['systemd'] : []),
+];
 
 const LAB_PROGRAMS = ['/usr/lib/frr/zebra', '/usr/bin/vtysh', '/usr/sbin/bird'];
 const POLICY_RC = '/usr/sbin/policy-rc.d';
