@@ -130,6 +130,22 @@ export class Draft {
     this.#kept.push({ daemon, names });
   }
 
+  /** Keeps every installed object whose name begins so, as it is. */
+  keepAll(daemon: string, stem: string): void {
+    const { routeMaps, prefixLists, patternLists } = this.config(daemon);
+    const names = [...routeMaps.keys(), ...prefixLists.keys(), ...patternLists.keys()];
+    this.keep(daemon, new Set(names.filter((name) => name.startsWith(stem))));
+  }
+
+  /** Entering a line again makes the daemon run its routes through the map now. */
+  reenter(attachment: Attachment): Step[] {
+    const line = this.current(attachment);
+    const context = contextOf(attachment, this.config(attachment.daemon));
+    return line === undefined
+      ? []
+      : [{ daemon: attachment.daemon, kind: 'refresh', context, commands: [line] }];
+  }
+
   /** Puts back what stood on each line that nothing claims. Call after all claims. */
   release(): Step[] {
     return RELEASE_ORDER.flatMap((daemon) => {

@@ -5,15 +5,8 @@ import type { Capabilities } from '../version.js';
 import type { Draft } from './draft.js';
 import { exitMap, exportMap } from './export-map.js';
 import { AGGREGATE_STEM, EXIT_MAP, EXPORT_MAP } from './names.js';
-import { objectSteps, type Step } from './steps.js';
+import { NOTHING, objectSteps, type Stages } from './steps.js';
 
-/** bgpd's part of a plan: objects, which take effect with a flush, and then the lines that attach them. */
-export interface Stages {
-  readonly objects: readonly Step[];
-  readonly lines: readonly Step[];
-}
-
-export const NOTHING: Stages = { objects: [], lines: [] };
 const REDISTRIBUTE_OSPF = { daemon: 'bgpd', key: 'redistribute ospf' };
 
 function planAggregates(draft: Draft, { aggregates }: Desired): Stages {

@@ -5,8 +5,11 @@ import type { Capabilities } from '../version.js';
 import { delayTimerOf, setDelayTimer, withFlush } from './delay-timer.js';
 import { Draft, type Configs } from './draft.js';
 import { laterLayout } from './layout.js';
+import { TABLE_MAP_LINE, wrappedTableMap } from './plan-classifier.js';
+import { planDefault } from './plan-default.js';
+import { planDomains } from './plan-domains.js';
 import { planExits, planExport } from './plan-export.js';
-import { planDomains, planImport, TABLE_MAP_LINE, wrappedTableMap } from './plan-import.js';
+import { planImport } from './plan-import.js';
 import { planBmp, planTelemetry } from './plan-telemetry.js';
 import type { Step } from './steps.js';
 
@@ -82,6 +85,7 @@ export function planEnforcement(
   const bgpd = [planExport(draft, desired, capabilities), planExits(draft, desired), imports.bgpd];
   const rest = [
     ...imports.after,
+    ...planDefault(draft, desired),
     ...planDomains(draft, desired),
     ...planRouterId(draft, desired),
     ...planTelemetry(draft, desired.policy.telemetry, capabilities),

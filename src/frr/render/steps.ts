@@ -11,6 +11,14 @@ export type Step =
       readonly commands: readonly string[];
     };
 
+/** bgpd's part of a plan: objects, which take effect with a flush, and then the lines that attach them. */
+export interface Stages {
+  readonly objects: readonly Step[];
+  readonly lines: readonly Step[];
+}
+
+export const NOTHING: Stages = { objects: [], lines: [] };
+
 /** A longer commit would block the daemon for too long. */
 const COMMIT_SIZE = 500;
 const WHOLE_OBJECT_COST = 10;

@@ -64,6 +64,17 @@ describeLab('what is imported', topology, ({ b1, core, x, z }) => {
     await rests(agent);
   });
 
+  it('keeps what is attached when it restarts with a wider policy that is over maxRoutes', async () => {
+    await agent.stop();
+    await x.announceBgp('31.0.0.0/24');
+    await eventually(async () => expect(await forwarding()).toContain('31.0.0.0/24'));
+    const before = await b1.runningConfig();
+    await agent.start(limited(2, { prefix: '31.0.0.0/24' }, { ...range, cost: 9 }));
+    await reports(agent, ['import-limit', 'import-metric 30.0.0.0/24', 'import-metric 30.0.3.0/24']);
+    await floods('30.0.0.0/24', '30.0.3.0/24');
+    expect(await b1.runningConfig()).toBe(before);
+  });
+
   it('attaches nothing at the start when the policy is over maxRoutes', async () => {
     await agent.stop();
     expect((await b1.asbrd('detach')).code).toBe(0);

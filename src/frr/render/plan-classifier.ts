@@ -1,0 +1,92 @@
+import type { Desired } from '../../rules/evaluate.js';
+import { mapOnLine } from '../config/parse.js';
+import { calls, inOrder, signatureOf, type ObjectEdit, type RouteMapEntry } from '../objects.js';
+import { buildClassifier, type Classifier } from './classifier.js';
+import type { Draft } from './draft.js';
+import { CLASSIFIER_STEM, TABLE_MAP } from './names.js';
+import { lineSteps, objectSteps, type Stages } from './steps.js';
+
+export const TABLE_MAP_LINE = { daemon: 'bgpd', key: 'table-map' };
+const THEIR_ENTRY = 10;
+const OUR_ENTRY = 20;
+
+/** The operator's table-map that ours runs first. The router itself remembers it, should the journal be lost. */
+export function wrappedTableMap(draft: Draft): string | undefined {
+  const entry = draft.configs.get('bgpd')?.routeMaps.get(TABLE_MAP)?.get(THEIR_ENTRY);
+  const called = entry?.clauses.find((clause) => clause.startsWith('call '))?.slice('call '.length);
+  return mapOnLine(draft.theirs(TABLE_MAP_LINE)) ?? (draft.isOurs(TABLE_MAP_LINE) ? called : undefined);
+}
+
+/** The table-map's own entries only ever permit, so they are safe to edit in place. */
+function editTableMap(draft: Draft, classifier: string, theirMap: string | undefined): ObjectEdit[] {
+  const wanted = new Map<number, RouteMapEntry>([
+    [OUR_ENTRY, { action: 'permit', clauses: [`call ${classifier}`] }],
+  ]);
+  if (theirMap !== undefined)
+    wanted.set(THEIR_ENTRY, { action: 'permit', clauses: [`call ${theirMap}`, 'on-match next'] });
+  const installed = draft.config('bgpd').routeMaps.get(TABLE_MAP) ?? new Map<number, RouteMapEntry>();
+  draft.keep('bgpd', new Set([TABLE_MAP]));
+
+  const puts = [...wanted].flatMap(([seq, entry]): ObjectEdit[] => {
+    const previous = installed.get(seq);
+    return previous && signatureOf(previous) === signatureOf(entry)
+      ? []
+      : [{ op: 'put-entry', map: TABLE_MAP, seq, entry, previous }];
+  });
+  const strays = [...installed].filter(([seq]) => !wanted.has(seq));
+  return [
+    ...puts,
+    ...strays.map(([seq, { action }]) => ({ op: 'delete-entry', map: TABLE_MAP, seq, action }) as const),
+  ];
+}
+
+export interface ClassifierStages extends Stages, Classifier {
+  /** No table-map of the operator's is in its way. */
+  readonly attachable: boolean;
+  /** It would classify routes otherwise than now, and is no mere repair of a table-map that was erased. */
+  readonly isNew: boolean;
+}
+
+export function planClassifier(draft: Draft, { policy, facts }: Desired): ClassifierStages {
+  const bgpd = draft.config('bgpd');
+  const sealed = draft.sealed('bgpd', CLASSIFIER_STEM);
+  const classifier = buildClassifier(
+    policy.import,
+    facts,
+    /\.|as-notation dot/.test(bgpd.router?.header ?? ''),
+    sealed,
+  );
+
+  const theirMap = wrappedTableMap(draft);
+  const theirEntries = theirMap === undefined ? undefined : bgpd.routeMaps.get(theirMap);
+  const calledByThem = calls(theirEntries, TABLE_MAP);
+  const advice = `Add "call ${TABLE_MAP}" to each permit entry of route-map ${theirMap ?? ''}`;
+  let wraps = !calledByThem && draft.mayReplace(TABLE_MAP_LINE, 'Import', advice);
+  if (wraps && theirMap !== undefined && inOrder(theirEntries).length === 0) {
+    // A missing table-map denies every route, and a missing called map permits every route.
+    draft.refuse(
+      TABLE_MAP_LINE,
+      `Import is not enforced, because the table-map ${theirMap} does not exist.`,
+      'Define it, or remove the line.',
+    );
+    wraps = false;
+  }
+
+  const root = editTableMap(draft, classifier.map, wraps ? theirMap : undefined);
+  const attach = wraps ? draft.claim(TABLE_MAP_LINE, `table-map ${TABLE_MAP}`) : [];
+  // A changed `call` does not make bgpd run the map again. The old classifier goes only after
+  // this, so its presence also shows that a crash came between the two.
+  const outdated =
+    root.length > 0 || [...bgpd.routeMaps.keys()].some((name) => sealed.owns(name) && !sealed.used.has(name));
+  const attachable = wraps || calledByThem;
+  return {
+    ...classifier,
+    attachable,
+    isNew: root.length > 0 && (bgpd.routeMaps.has(TABLE_MAP) || !draft.isOurs(TABLE_MAP_LINE)),
+    objects: [
+      ...lineSteps('bgpd', [], sealed.patternLines),
+      ...objectSteps('bgpd', [...sealed.edits, ...root]),
+    ],
+    lines: attach.length === 0 && outdated && attachable ? draft.reenter(TABLE_MAP_LINE) : attach,
+  };
+}
