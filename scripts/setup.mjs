@@ -80,7 +80,8 @@ export function installNodeModules() {
   const { packages } = read('package-lock.json');
   const isCurrent = (name) =>
     existsSync(join(root, 'node_modules', name, 'package.json')) &&
-    read('node_modules', name, 'package.json').version === packages[`node_modules/${name}`].version;
+    read('node_modules', name, 'package.json').version.replace(/^v/, '') ===
+      packages[`node_modules/${name}`].version;
   if (Object.keys({ ...packages[''].dependencies, ...packages[''].devDependencies }).every(isCurrent)) return;
   console.log('Installing the npm packages.');
   run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund']);
