@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { expect, it } from 'vitest';
 import { bgpView, hearsBgp, hearsOspf, named, ospfView } from '../conformance/heard.js';
 import { asbrdCommand } from '../harness/agent.js';
@@ -37,6 +39,18 @@ describeLab(
       expect(named(JSON.parse(stdout).findings)).toEqual(
         expect.arrayContaining(['export-forbidden-tag 20.0.2.0/24', 'import-ibgp 31.0.0.0/24']),
       );
+    });
+
+    it('run with no policy file holds nothing against the router for lack of a rule', async () => {
+      const child = b1.spawn(asbrdCommand(['run']));
+      const rules = new Set();
+      createInterface({ input: child.stdout }).on('line', (line) => rules.add(JSON.parse(line).rule));
+      await eventually(() =>
+        expect([...rules]).toEqual(expect.arrayContaining(['export-forbidden-tag', 'import-ibgp'])),
+      );
+      child.kill();
+      expect(await once(child, 'close')).toEqual([0, null]);
+      expect([...rules].filter((rule) => rule?.endsWith('unconfigured'))).toEqual([]);
     });
 
     it('init names each route that it leaves out, and never overwrites a file', async () => {
