@@ -98,7 +98,7 @@ export class Stopwatch {
     try {
       for (let waiting = this.#waiting(); waiting.length > 0; waiting = this.#waiting()) {
         // The longer the wait, the less a few milliseconds matter.
-        const interval = Math.max(PROBE_INTERVAL_MS, (this.now() - (waiting.at(-1)?.since ?? 0)) / 25);
+        const interval = Math.max(PROBE_INTERVAL_MS, (this.now() - (waiting.at(-1)?.since ?? 0)) / 10);
         await sleep(interval, undefined, { ref: false });
         if (await this.#round(SCOUTS, interval)) await this.#round(SAMPLES, interval);
       }

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 
-const WINDOW_MS = 100;
-const PROMPT_READS_PER_WINDOW = 10;
+const WINDOW_MS = 500;
+const PROMPT_READS_PER_WINDOW = 25;
 const SMALL_READ_BYTES = 60 * 1024;
 const PAUSE_MS = 10;
 

@@ -5,6 +5,8 @@ export interface Figure {
   /** The most that the target allows. Without it the figure is only reported. */
   readonly limit?: number;
   readonly detail?: string;
+  /** Where the daemons' time went. */
+  readonly profile?: readonly string[];
 }
 
 export type Report = (figure: Figure) => void;
@@ -35,9 +37,9 @@ export function timesPlain(name: string, ours: number[], plain: number[], limit?
 }
 
 export function describe(figure: Figure): string {
-  const { name, value, unit, limit, detail } = figure;
+  const { name, value, unit, limit, detail, profile = [] } = figure;
   const verdict = limit === undefined ? '    ' : passes(figure) ? 'pass' : 'FAIL';
   const target = limit === undefined ? '' : `at most ${limit}`;
   const line = `${verdict}  ${name.padEnd(58)}${`${rounded(value)} ${unit}`.padEnd(20)}${target}`.trimEnd();
-  return detail === undefined ? line : `${line}\n        ${detail}`;
+  return [line, detail ?? [], profile].flat().join('\n        ');
 }

@@ -141,7 +141,7 @@ export class Rig {
       if (times.length < changes.length) throw new Error(`only ${times.length}`);
       return times;
     };
-    return eventually(check, { what: `${what} ${changes.length} changes`, timeout: 180_000, interval: 250 });
+    return eventually(check, { what: `${what} ${changes.length} changes`, timeout: 90_000, interval: 250 });
   }
 }
 

@@ -3,6 +3,7 @@ import { eventually, type ExternalRoute } from '../../lab/harness/index.js';
 import type { FrrChoice } from '../../lab/harness/topology.js';
 import { rounded, timesPlain, type Report } from '../figures.js';
 import { watchHistogram } from '../histogram.js';
+import { profile } from '../profile.js';
 import { byTurns, POLICY, withRigs, type Rig } from '../rig.js';
 import { HALF_UNTAGGED, RouteSupply } from '../routes.js';
 import { peakResidentMb, timed } from '../usage.js';
@@ -60,12 +61,16 @@ export async function newRoutes(
     untagged: supply.take(samples, () => 0),
   };
   for (const [kind, routes] of Object.entries(kinds)) {
+    const spent = await Promise.all(['zebra', 'bgpd'].map((daemon) => profile(ours, daemon)));
     const times = await byTurns([plain, ours], routes, { gapMs });
-    report(timesPlain(`New route beside ${beside}: ${kind}`, times(ours), times(plain), limit));
+    report({
+      ...timesPlain(`New route beside ${beside}: ${kind}`, times(ours), times(plain), limit),
+      profile: await Promise.all(spent.map((since) => since(samples))),
+    });
   }
 }
 
-const BURSTS = 3;
+const BURSTS = 5;
 
 /** A border that exports 5,000 routes gains one more, and then loses them all. */
 export function loaded(frr: FrrChoice, report: Report): Promise<void> {
@@ -74,11 +79,12 @@ export function loaded(frr: FrrChoice, report: Report): Promise<void> {
     const routes = supply.take(5000, HALF_UNTAGGED);
     await ours.enforce();
     await Promise.all([plain.load(routes), ours.load(routes)]);
-    await newRoutes([plain, ours], supply, { beside: '5,000', samples: 10, gapMs: 500, limit: 3 }, report);
+    await newRoutes([plain, ours], supply, { beside: '5,000', samples: 11, gapMs: 500, limit: 3 }, report);
 
     const compare = await watchHistogram(ours.agent);
     const spans = { plain: [] as number[], ours: [] as number[] };
     const each: number[] = [];
+    const lastBurst = new Map<Rig, string>();
     for (let burst = 0; burst < BURSTS; burst++) {
       // BIRD sends no new instance of an LSA within 5 s of the last.
       if (burst > 0) await sleep(2000).then(() => Promise.all([plain.load(routes), ours.load(routes)]));
@@ -86,13 +92,18 @@ export function loaded(frr: FrrChoice, report: Report): Promise<void> {
         [plain, spans.plain],
         [ours, spans.ours],
       ] as const) {
+        const spent = await profile(rig, 'ospfd');
         const changes = await rig.change('core', routes, true);
         times.push(Math.max(...(await rig.heardAt(changes))) - Math.min(...(await rig.floodedAt(changes))));
+        lastBurst.set(rig, await spent());
         if (rig === ours) each.push(...(await rig.latencies(changes)));
         await rig.rest();
       }
     }
-    report(timesPlain('5,000 withdrawn at once', spans.ours, spans.plain, 1.1));
+    report({
+      ...timesPlain('5,000 withdrawn at once', spans.ours, spans.plain, 1.1),
+      profile: [...lastBurst.values()],
+    });
     (await compare('5,000 withdrawn', each)).forEach(report);
   });
 }

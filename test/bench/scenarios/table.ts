@@ -4,6 +4,7 @@ import type { FrrChoice } from '../../lab/harness/topology.js';
 import { rounded, timesPlain, type Report } from '../figures.js';
 import { watchHistogram } from '../histogram.js';
 import { IMPORTED, internetTable, openSession, UPSTREAM } from '../internet.js';
+import { profile } from '../profile.js';
 import { withRigs, type Change, type Rig } from '../rig.js';
 import { HALF_UNTAGGED, RouteSupply } from '../routes.js';
 import { cpuMeter, peakResidentMb } from '../usage.js';
@@ -49,19 +50,20 @@ export function table(frr: FrrChoice, report: Report): Promise<void> {
 
     const { agent } = ours;
     const peaks: number[] = [];
-    const feed = async (rig: Rig): Promise<{ times: number[]; bgpdMs: number }> => {
+    const feed = async (rig: Rig): Promise<{ times: number[]; bgpdMs: number; spent: string }> => {
       const { b1, up } = rig.lab;
       const [send, spare, bgpdMs] = [
         openSession(up, b1.address('toup')),
         [...doomed],
         cpuMeter(b1.daemon('bgpd').pid),
       ];
+      const spent = await profile(rig, 'bgpd');
       const changes: Change[] = [];
       for (const [index, updates] of instalments.entries()) {
         changes.push(...(await whileLoading(rig, () => send(updates), SIZES[index] ?? 0, spare)));
         if (rig === ours) peaks.push(peakResidentMb(agent.pid));
       }
-      return { bgpdMs: bgpdMs(), times: await rig.latencies(changes) };
+      return { bgpdMs: bgpdMs(), spent: await spent(), times: await rig.latencies(changes) };
     };
     const stock = await feed(plain);
     const [compare, agentMs] = [await watchHistogram(agent), cpuMeter(agent.pid)];
@@ -79,7 +81,10 @@ export function table(frr: FrrChoice, report: Report): Promise<void> {
     report({ name: 'Full table: peak memory', value: peak, unit: 'MB', limit: 150 });
     report({ name: 'Full table: growth of memory', ...growth });
     report({ name: 'Full table: CPU', value: share, unit: "% of bgpd's", limit: 25, detail: cpu });
-    report(timesPlain('Withdrawal while it loads', beside.times, stock.times, 1.1));
+    report({
+      ...timesPlain('Withdrawal while it loads', beside.times, stock.times, 1.1),
+      profile: [stock.spent, beside.spent],
+    });
     (await compare('Withdrawal while it loads', beside.times, 10)).forEach(report);
 
     const imports = async (): Promise<boolean> =>
