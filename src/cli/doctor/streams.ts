@@ -107,7 +107,9 @@ async function grpc(
   const endpoint = mirror.policy.frr.grpc[daemon];
   const modules = await daemons.vty(daemon).show('show modules');
   const loaded = /^\S*grpc/im.test(modules);
-  const argument = /grpc:(\d+)/.exec(await commandLineOf(/^pid: (\d+)/m.exec(modules)?.[1] ?? '0'))?.[1];
+  const argument = /grpc[^\s:]*:(\d+)/.exec(
+    await commandLineOf(/^pid: (\d+)/m.exec(modules)?.[1] ?? '0'),
+  )?.[1];
   const port = Number(argument ?? endpoint?.port ?? GRPC_DEFAULT_PORT);
   const exposure =
     loaded && sockets.some((socket) => socket.listening && socket.port === port && !socket.loopback)

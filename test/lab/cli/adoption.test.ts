@@ -5,7 +5,10 @@ import { createInterface } from 'node:readline';
 import { expect, it } from 'vitest';
 import { bgpView, hearsBgp, hearsOspf, named, ospfView } from '../conformance/heard.js';
 import { asbrdCommand } from '../harness/agent.js';
-import { describeLab, eventually, standard } from '../harness/vitest.js';
+import { defaultFrr, describeLab, eventually, standard } from '../harness/vitest.js';
+
+// FRR's gRPC module listens on every address.
+const GRPC_PORTS = defaultFrr().transport === 'grpc' ? [50051, 50052, 50053] : [];
 
 const plain = { ipv4: ['redistribute ospf'], ospf: ['redistribute bgp'] };
 
@@ -125,6 +128,7 @@ describeLab(
         ).toEqual(['BMP', 'FPM']);
         expect(checks.filter(({ status }) => status !== 'ok')).toMatchObject([
           { topic: 'OSPF API', mend: expect.stringContaining('nftables') },
+          ...GRPC_PORTS.map((port) => ({ message: expect.stringContaining(`${port} is open`) })),
         ]);
       });
     });
@@ -188,6 +192,7 @@ describeLab('a stock router with hand-written maps', standard({ b1: handWritten 
       expect.stringMatching(/^BMP.*bgpd_options=".* -M bmp"/),
       expect.stringMatching(/^FPM.*zebra_options=".* -M dplane_fpm_nl"/),
       expect.stringMatching(/^OSPF API.*ospfd_options=".* -a"/),
+      ...GRPC_PORTS.map((port) => expect.stringMatching(`^gRPC.*Port ${port} is open on outside addresses`)),
     ]);
   });
 

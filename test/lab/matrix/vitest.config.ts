@@ -14,7 +14,12 @@ export default defineConfig({
     maxWorkers: 4,
     projects: Object.entries(VERSIONS).flatMap(([version, frr]) => [
       project(`${version}-vty`, [CONFORMANCE], frr, 'vty'),
-      project(`${version}-grpc`, [CONFORMANCE, 'test/lab/matrix/*.matrix.ts'], frr, 'grpc'),
+      project(
+        `${version}-grpc`,
+        [CONFORMANCE, 'test/lab/matrix/*.matrix.ts', 'test/lab/cli/*.test.ts'],
+        frr,
+        'grpc',
+      ),
     ]),
   },
 });
