@@ -76,10 +76,18 @@ describeLab('Prometheus, with the shipped rules and dashboards', misconfigured, 
     await eventually(async () => (await core.externalLsa(IMPORTED))?.tag === WRONG_TAG);
     await eventually(async () => (await agent.metric('asbrd_source_up', { source: 'fpm' })) === 1);
     // A healthy route comes and goes meanwhile, which also gives the latency panels their data.
-    await core.announceInternal(EXPORTED);
-    await eventually(async () => (await y.bgpPrefixes()).includes(EXPORTED));
-    await core.withdraw(EXPORTED);
-    await eventually(async () => !(await y.bgpPrefixes()).includes(EXPORTED));
+    // An advertisement that is over before the agent has read the route is not timed, so it may take two.
+    const timed = async (what: string) => (await agent.metric(`asbrd_${what}_latency_seconds_count`)) > 0;
+    for (
+      let round = 0;
+      round < 4 && !((await timed('advertisement')) && (await timed('withdrawal')));
+      round++
+    ) {
+      await core.announceInternal(EXPORTED);
+      await eventually(async () => (await y.bgpPrefixes()).includes(EXPORTED));
+      await core.withdraw(EXPORTED);
+      await eventually(async () => !(await y.bgpPrefixes()).includes(EXPORTED));
+    }
 
     await eventually(() => alertsAre(ALERTS.map((name) => `${name} firing`)), {
       timeout: 60_000,
