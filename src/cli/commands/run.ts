@@ -27,7 +27,7 @@ export async function run(options: RunOptions): Promise<void> {
   const given = await optionalPolicy(options);
   if (!given)
     log.warn(
-      `There is no ${DEFAULT_CONFIG}, so the policy permits nothing and is only audited. "asbrd init" writes one.`,
+      `There is no ${DEFAULT_CONFIG}, so only the rules that need no policy are audited. "asbrd init" writes one.`,
     );
   const policy = given ?? DEFAULT_POLICY;
 

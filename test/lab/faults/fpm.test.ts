@@ -8,7 +8,7 @@ import { announce, crosses, EXPORTED, isCompliant, POLICY, sourceIs, stopAgent }
 const FPM_ALONE = { ...POLICY, telemetry: { bmp: false, ospfApi: false } };
 
 describeLab(
-  'an FPM stream that fails (field case 18)',
+  'an FPM stream that fails',
   standard({ b1: { config: 'fpm address 127.0.0.1 port 2999' } }),
   (lab) => {
     const { b1, core, x } = lab;

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { eventually } from '../harness/index.js';
 import { describeKills, FIRST, NONE, SWEEPS } from './kills.js';
 
-describeKills('killed during a first apply (field case 14)', 5000, (scene) => {
+describeKills('killed during a first apply', 5000, (scene) => {
   const { b1 } = scene.lab;
 
   it.each(SWEEPS)(

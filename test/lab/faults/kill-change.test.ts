@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { eventually } from '../harness/index.js';
 import { describeKills, FIRST, SECOND, SWEEPS, type Stage } from './kills.js';
 
-describeKills('killed during a change of policy (field case 14)', 500, (scene) => {
+describeKills('killed during a change of policy', 500, (scene) => {
   const { b1, x, y } = scene.lab;
 
   /** The change ends with the old classifier's removal and the old carrier's. */

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { asbrdCommand } from '../harness/agent.js';
 import { describeKills, FIRST, NONE } from './kills.js';
 
-describeKills('killed during a detach (field case 14)', 5000, (scene) => {
+describeKills('killed during a detach', 5000, (scene) => {
   const { b1 } = scene.lab;
 
   it('leaks nothing at any write, and a second detach finishes', async () => {

@@ -22,7 +22,7 @@ describeLab('a router that is already right', standard(), (lab) => {
   beforeAll(() => announce(lab));
   afterEach(() => stopAgent(b1));
 
-  it('gets no write, UPDATE or new LSA from 100 reconciles and a restart (field case 15)', async () => {
+  it('gets no write, UPDATE or new LSA from 100 reconciles and a restart', async () => {
     const agent = await b1.startAgent(POLICY);
     await crosses(lab);
     await isCompliant(agent);
@@ -72,7 +72,7 @@ describeLab('a router that is already right', standard(), (lab) => {
     expect(await agent.metric('asbrd_withdrawal_latency_seconds_sum')).toBeLessThan(60);
   });
 
-  it('is repaired after frr-reload.py, until that becomes a fight (field case 16)', async () => {
+  it('is repaired after frr-reload.py, until that becomes a fight', async () => {
     const agent = await b1.startAgent(POLICY);
     // frr-reload.py compares text, so it needs the configuration as FRR prints it.
     await agent.stop();
