@@ -11,14 +11,14 @@ const READ_BACK = { duty: 0.03, minMs: 0, maxMs: 10_000 };
 const BYSTANDERS = { duty: 0.001, minMs: 30_000, maxMs: 600_000 };
 const GRPC = { duty: 1, minMs: 2000, maxMs: 2000 };
 /** With a stream up, a read only heals lost events. Without it, the read is all that we have. */
-const HEALING = { duty: 0.002, minMs: 10_000, maxMs: 600_000 };
+const HEALING = { duty: 0.001, minMs: 10_000, maxMs: 600_000 };
 const POLLING = { duty: 0.05, minMs: 400, maxMs: 30_000 };
 /** Prefixes read again on a heartbeat: at rest, after a change that no stream places, and then with no BMP. */
-const LAP_STRIDE = { idle: 4, changing: 50, blind: 250 };
+const LAP_STRIDE = { idle: 2, changing: 50, blind: 250 };
 /** An operator's edit reaches the routes after bgpd's route-map delay, which is 5 s by default. */
 const AFTER_EDIT_MS = 15_000;
 /** After a write zebra walks its whole table, and sends bgpd every OSPF route again. */
-const RESEND_MS = { base: 60, perOspfRoute: 0.04, perBgpRoute: 0.0002 };
+const RESEND_MS = { base: 60, perOspfRoute: 0.04, perBgpRoute: 0.0005 };
 /** Under churn, writes are spaced so that the daemons spend about a quarter of their time on them. */
 const WRITES = { burst: 5, duty: 0.25, maxMs: 2000 };
 /** With this many new best paths between two heartbeats, a table is loading and a search would hold it up. */
@@ -81,7 +81,7 @@ export class Sweep {
     const { ospf, reader } = this.mirror;
     const bgpRoutes = Math.max(0, ...reader.pulse.received.values());
     const resendMs = RESEND_MS.base + RESEND_MS.perOspfRoute * ospf.size + RESEND_MS.perBgpRoute * bgpRoutes;
-    this.busyUntil = this.now() + resendMs;
+    this.busyUntil = this.now() + Math.min(resendMs, WRITES.maxMs);
     this.#writes.note(this.now(), Math.min(resendMs / WRITES.duty, WRITES.maxMs));
     this.#stale = Math.max(this.#stale, LAP_STRIDE.changing);
     this.#unverified = true;

@@ -6,7 +6,7 @@ const SHOWN = 4;
 async function handlers({ lab: { b1 } }: Rig, daemon: string): Promise<Map<string, number>> {
   const text = await b1.ask(daemon, 'show event cpu').catch(() => b1.ask(daemon, 'show thread cpu'));
   const totals = new Map<string, number>();
-  const [mainThread = ''] = text.split('Showing statistics for pthread').slice(1);
+  const [mainThread = ''] = text.split(/Showing statistics for pthread|Total \w+ statistics/).slice(1);
   for (const [, ms, name = ''] of mainThread.matchAll(/^ *\d+ +(\d+\.\d+) .* \(?&?(\w+)\)?$/gm))
     if (name !== 'TOTAL') totals.set(name, (totals.get(name) ?? 0) + Number(ms));
   return totals;
@@ -22,6 +22,6 @@ export async function profile(rig: Rig, daemon: string): Promise<(events?: numbe
       .slice(0, SHOWN)
       .filter(({ ms }) => ms > 0);
     const who = rig.kind === 'plain' ? `plain ${daemon}` : `${daemon} with asbrd`;
-    return `${who}, ms of CPU: ${busiest.map(({ name, ms }) => `${name} ${ms}`).join(', ')}`;
+    return `${who}, ms of CPU: ${busiest.map(({ name, ms }) => `${name} ${ms}`).join(', ') || 'none'}`;
   };
 }
