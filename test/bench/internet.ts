@@ -28,6 +28,8 @@ function message(type: number, body: number[]): Buffer {
   return Buffer.from([...Array<number>(16).fill(255), ...u16(19 + body.length), type, ...body]);
 }
 
+export const KEEPALIVE = message(4, []);
+
 function update(path: number[], nextHop: string, communities: number[], routes: number[][]): Buffer {
   const attributes = [
     ...attribute(0x40, 1, [0]),
@@ -88,6 +90,6 @@ export function openSession(host: Namespace, peer: string): (updates: Buffer) =>
   const capabilities = [1, 4, 0, 1, 0, 1, 65, 4, ...u32(UPSTREAM.as)];
   const parameters = [2, capabilities.length, ...capabilities];
   const open = [4, ...u16(UPSTREAM.as), 0, 0, ...octets(UPSTREAM.address), parameters.length, ...parameters];
-  stdin?.on('error', () => undefined).write(Buffer.concat([message(1, open), message(4, [])]));
+  stdin?.on('error', () => undefined).write(Buffer.concat([message(1, open), KEEPALIVE]));
   return (updates) => void stdin?.write(updates);
 }

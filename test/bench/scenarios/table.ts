@@ -3,7 +3,7 @@ import { eventually, type ExternalRoute } from '../../lab/harness/index.js';
 import type { FrrChoice } from '../../lab/harness/topology.js';
 import { rounded, timesPlain, type Report } from '../figures.js';
 import { watchHistogram } from '../histogram.js';
-import { IMPORTED, internetTable, openSession, UPSTREAM } from '../internet.js';
+import { IMPORTED, internetTable, KEEPALIVE, openSession, UPSTREAM } from '../internet.js';
 import { profile } from '../profile.js';
 import { withRigs, type Change, type Rig } from '../rig.js';
 import { HALF_UNTAGGED, RouteSupply } from '../routes.js';
@@ -17,19 +17,23 @@ const WITHDRAWAL_GAP_MS = 300;
 /** Sends an instalment of the table, and withdraws one OSPF route after another until bgpd has it all. */
 async function whileLoading(
   rig: Rig,
-  send: () => void,
+  send: (messages: Buffer) => void,
+  updates: Buffer,
   size: number,
   spare: ExternalRoute[],
 ): Promise<Change[]> {
   type Summary = { peers: Record<string, { pfxRcd?: number }> };
   const changes: Change[] = [];
   const state = { loaded: false };
-  send();
+  send(updates);
   const loading = eventually(
-    async () =>
-      (await rig.lab.b1.show<Summary>('bgpd', 'show bgp ipv4 unicast summary')).peers[UPSTREAM.address]
-        ?.pfxRcd === size,
-    { what: `bgpd has ${size} routes`, interval: 250, timeout: 600_000 },
+    async () => {
+      // FRR 10.3 leaves the end of a fast table unread until the peer sends more.
+      send(KEEPALIVE);
+      const { peers } = await rig.lab.b1.show<Summary>('bgpd', 'show bgp ipv4 unicast summary');
+      return peers[UPSTREAM.address]?.pfxRcd === size;
+    },
+    { what: `bgpd has ${size} routes`, interval: 250, timeout: 180_000 },
   ).finally(() => (state.loaded = true));
   for (await sleep(WITHDRAWAL_GAP_MS); !state.loaded && spare.length > 0; await sleep(WITHDRAWAL_GAP_MS))
     changes.push(...(await rig.change('edge', spare.splice(0, 1), true)));
@@ -60,7 +64,7 @@ export function table(frr: FrrChoice, report: Report): Promise<void> {
       const spent = await profile(rig, 'bgpd');
       const changes: Change[] = [];
       for (const [index, updates] of instalments.entries()) {
-        changes.push(...(await whileLoading(rig, () => send(updates), SIZES[index] ?? 0, spare)));
+        changes.push(...(await whileLoading(rig, send, updates, SIZES[index] ?? 0, spare)));
         if (rig === ours) peaks.push(peakResidentMb(agent.pid));
       }
       return { bgpdMs: bgpdMs(), spent: await spent(), times: await rig.latencies(changes) };
