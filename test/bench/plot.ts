@@ -25,9 +25,14 @@ export function plot(runs: readonly Run[]): string {
   const height = TOP + names.length * ROW + 12;
   const bars = targets.map(({ figure, column }) => {
     const y = TOP + names.indexOf(figure.name) * ROW + column * 11;
-    const length = Math.max(1, Math.min(figure.value / (figure.limit ?? NaN), LONGEST) * TARGET);
-    const met = passes(figure);
-    const text = `${rounded(figure.value)} ${figure.unit}${met ? '' : `, over ${figure.limit}`}`;
+    // What never happened has no finite time, and JSON keeps none.
+    const lost = !Number.isFinite(figure.value);
+    const share = lost ? LONGEST : figure.value / (figure.limit ?? NaN);
+    const length = Math.max(1, Math.min(share, LONGEST) * TARGET);
+    const met = !lost && passes(figure);
+    const text = lost
+      ? 'never'
+      : `${rounded(figure.value)} ${figure.unit}${met ? '' : `, over ${figure.limit}`}`;
     // Clear of the target's line.
     const x = LEFT + (length > TARGET - 90 ? Math.max(length, TARGET) : length) + 5;
     return (
