@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createWriteStream, type WriteStream } from 'node:fs';
 import type { Logger } from 'pino';
+import { messageOf } from '../frr/errors.js';
 import type { RouterMirror } from '../frr/mirror.js';
 import { DEFAULT_POLICY } from '../policy/parse.js';
 import type { Policy } from '../policy/types.js';
@@ -45,7 +46,7 @@ export class Recorder {
   static async open(path: string, log: Logger, now: () => number): Promise<Recorder> {
     const file = createWriteStream(path, { flags: 'wx', mode: 0o640 });
     await once(file, 'open').catch((error: unknown) => {
-      throw new Error(`Cannot record to ${path}: ${(error as Error).message}`);
+      throw new Error(`Cannot record to ${path}: ${messageOf(error)}`);
     });
     file.on('error', (error) => log.error(`The recording has ended: ${error.message}`));
     file.write(

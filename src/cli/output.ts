@@ -3,6 +3,8 @@ import { stripVTControlCharacters } from 'node:util';
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 export type Style = keyof typeof CODES;
 
+export const HEADINGS = { export: 'OSPF into BGP', import: 'BGP into OSPF' } as const;
+
 /** https://no-color.org */
 export function usesColour(): boolean {
   return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';

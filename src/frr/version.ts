@@ -6,7 +6,7 @@ export interface FrrVersion {
   readonly text: string;
 }
 
-/** What differs between the versions that we support. Nothing else looks at a version number. */
+/** What differs between the versions that we support. */
 export interface Capabilities {
   /** `match tag untagged`, which keeps a listed prefix from crossing once it gains a tag. */
   readonly matchUntagged: boolean;
@@ -23,7 +23,7 @@ const NEWEST = [10, 7] as const;
 
 export class UnsupportedVersion extends RouterUnknown {}
 
-function atLeast(version: FrrVersion, [major, minor]: readonly [number, number]): boolean {
+export function atLeast(version: FrrVersion, [major, minor]: readonly [number, number]): boolean {
   return version.major > major || (version.major === major && version.minor >= minor);
 }
 

@@ -1,5 +1,6 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFile, stat } from 'node:fs/promises';
+import { messageOf } from '../frr/errors.js';
 import type { HttpSettings } from '../policy/types.js';
 
 const MAX_FILE_BYTES = 1024 * 1024;
@@ -53,6 +54,6 @@ async function readSetting<T>(key: string, file: string, parse: (text: string) =
     if (!stats.isFile() || stats.size > MAX_FILE_BYTES) throw new Error('it is not a file of at most 1 MiB');
     return parse(await readFile(file, 'utf8'));
   } catch (cause) {
-    throw new Error(`Cannot use ${file} as ${key}: ${(cause as Error).message}`, { cause });
+    throw new Error(`Cannot use ${file} as ${key}: ${messageOf(cause)}`, { cause });
   }
 }

@@ -7,7 +7,7 @@ import { explain as explainRoute, type Explanation } from '../../rules/explain.j
 import { toFinding, type Finding } from '../../rules/findings.js';
 import { describeFindings } from '../findings.js';
 import { frrSettings, optionalPolicy, type CommonOptions } from '../options.js';
-import { paint, print, printable, printJson, table } from '../output.js';
+import { HEADINGS, paint, print, printable, printJson, table } from '../output.js';
 
 interface Report {
   readonly prefix: string;
@@ -17,7 +17,6 @@ interface Report {
 }
 
 const RESULT_STYLES = { pass: 'green', stop: 'red', skip: 'dim', note: 'cyan' } as const;
-const HEADINGS = { export: 'OSPF into BGP', import: 'BGP into OSPF' } as const;
 
 async function report(survey: Survey, prefix: Prefix, given: Policy | undefined): Promise<Report> {
   const { facts, prefixes } = survey.state;

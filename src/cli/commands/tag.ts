@@ -1,3 +1,4 @@
+import { messageOf } from '../../frr/errors.js';
 import { formatAddress } from '../../net/address.js';
 import type { Profile } from '../../policy/types.js';
 import { parseAsNumber, parseInteger, parseTag } from '../../policy/values.js';
@@ -62,7 +63,7 @@ function flag<T>(name: string, parse: () => T): T {
   try {
     return parse();
   } catch (error) {
-    throw new Error(`--${name}: ${(error as Error).message}`, { cause: error });
+    throw new Error(`--${name}: ${messageOf(error)}`, { cause: error });
   }
 }
 

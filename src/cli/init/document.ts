@@ -1,5 +1,5 @@
 import { isMap, isNode, isScalar, parseDocument, visit, type Document } from 'yaml';
-import { printable } from '../output.js';
+import { HEADINGS, printable } from '../output.js';
 import type { Inference } from './infer.js';
 
 const TEMPLATE = `# asbrd's policy, drawn from what this router redistributed when "asbrd init" ran.
@@ -9,8 +9,6 @@ version: 1
 profile: rfc1745
 mode: audit # Read "asbrd plan", then change this to enforce.
 `;
-
-const HEADINGS = { export: 'OSPF into BGP', import: 'BGP into OSPF' } as const;
 
 function setSection(document: Document, name: keyof typeof HEADINGS, inference: Inference): void {
   const section = document.createNode(inference[name], { aliasDuplicateObjects: false });

@@ -1,3 +1,4 @@
+import { messageOf } from '../../frr/errors.js';
 import type { VtyClient } from '../../frr/vty/client.js';
 
 /** Current count, size, total bytes, peak count, peak bytes. Some builds leave out the bytes. */
@@ -20,7 +21,7 @@ export async function findHazard(ospfd: VtyClient): Promise<string | undefined> 
   try {
     return hazardIn(await ospfd.show('show memory'));
   } catch (error) {
-    return `cannot ask ospfd whether its API is safe to use: ${(error as Error).message}`;
+    return `cannot ask ospfd whether its API is safe to use: ${messageOf(error)}`;
   } finally {
     ospfd.close();
   }
