@@ -9,6 +9,7 @@ import { allOf, type Daemons, type Identity } from './daemons.js';
 import { RouterUnknown } from './errors.js';
 import { discoverImports, type Discovery } from './read/discover.js';
 import { FactsReader, valuesAfter } from './read/facts.js';
+import { findLeftovers } from './read/leftovers.js';
 import { OspfMirror } from './read/ospf-mirror.js';
 import { readPrefixes } from './read/prefixes.js';
 
@@ -82,6 +83,7 @@ export class RouterMirror {
     this.#importable.clear();
     const known = [...this.#states.values()].map(({ prefix }) => prefix);
     await this.read([...this.ospf.prefixes(), ...known, ...this.named()]);
+    await this.read(await this.#leftovers());
     await this.#admit(found);
     this.#firstRead = false;
     return identity;
@@ -112,6 +114,16 @@ export class RouterMirror {
   #search(): Promise<Discovery> {
     const { facts, pulse } = this.reader;
     return discoverImports(this.daemons.vty('bgpd'), this.policy.import.rules, facts, pulse.received);
+  }
+
+  #leftovers(): Promise<Prefix[]> {
+    const { facts, pulse } = this.reader;
+    return findLeftovers(this.daemons, {
+      bgpd: this.configs.get('bgpd'),
+      facts,
+      received: pulse.received,
+      isKnown: ({ text }) => this.#states.has(text),
+    });
   }
 
   async #admit(found: Discovery): Promise<void> {

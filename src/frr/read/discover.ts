@@ -21,7 +21,7 @@ export interface Discovery {
 }
 
 /** About half a second of bgpd's time. */
-const MAX_DUMP = 50_000;
+export const MAX_DUMP = 50_000;
 /** Asking for one prefix costs bgpd about as much as walking past this many, and does not block it. */
 const WALKED_PER_LOOKUP = 200;
 const MAX_ENUMERATION = 20_000;
