@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { Applier, type Commit } from '../frr/apply.js';
 import type { Daemons, Identity } from '../frr/daemons.js';
+import { Evictor } from '../frr/evict.js';
 import { JournalFile } from '../frr/journal.js';
 import type { RouterMirror } from '../frr/mirror.js';
 import { commandsOf, type Step } from '../frr/render/steps.js';
@@ -11,6 +12,7 @@ import type { Board } from './board.js';
 import { DriftWatch } from './drift.js';
 import { Enforcer } from './enforcer.js';
 import type { Inbox } from './inbox.js';
+import { LostWithdrawals } from './lost-withdrawals.js';
 import { prefixesOf, type Look } from './observer.js';
 import { quietTimes } from './survey.js';
 import type { Sweep } from './sweep.js';
@@ -33,6 +35,7 @@ export class Reconciler {
   /** Violations that concern our own work, and so cannot come from the rules. */
   ownViolations: readonly Violation[] = [];
   readonly #enforcer: Enforcer;
+  readonly #lostWithdrawals: LostWithdrawals;
   readonly #drift = new DriftWatch();
   #last?: { readonly inputs: readonly unknown[]; readonly verdict: Verdict };
   #enforced: { readonly inputs: readonly unknown[]; readonly violations: readonly Violation[] } = {
@@ -42,13 +45,23 @@ export class Reconciler {
   #continueAt = Infinity;
 
   constructor(private readonly parts: ReconcilerParts) {
-    const { daemons, mirror, now } = parts;
+    const { daemons, mirror, log, now } = parts;
     const applier = new Applier(daemons, mirror.configs, now, (commit, step) => this.#report(commit, step));
     this.#enforcer = new Enforcer(mirror.configs, applier, new JournalFile(mirror.policy.stateDir), now);
+    this.#lostWithdrawals = new LostWithdrawals(
+      mirror,
+      new Evictor(daemons, mirror.configs, applier),
+      log,
+      now,
+    );
   }
 
   get dueAt(): number {
-    return Math.min(this.#continueAt, this.#last?.verdict.validUntil ?? Infinity);
+    return Math.min(
+      this.#continueAt,
+      this.#lostWithdrawals.dueAt,
+      this.#last?.verdict.validUntil ?? Infinity,
+    );
   }
 
   noteCrash(): void {
@@ -69,8 +82,10 @@ export class Reconciler {
   ): Promise<void> {
     const { mirror, board, now } = this.parts;
     const previous = this.#last?.verdict;
-    const verdict = this.#evaluate();
     const enforcing = mirror.policy.mode === 'enforce';
+    if (!enforcing) this.#lostWithdrawals.forget();
+    else if (look) await this.#lostWithdrawals.mend(board.settler.raised.values());
+    const verdict = this.#evaluate();
     if (enforcing) await this.#enforce(verdict, identity, look);
     else this.#continueAt = Infinity;
     board.ready ||= !enforcing;

@@ -97,7 +97,7 @@ export class Daemons {
     };
   }
 
-  /** The other running daemons that may hold copies of our objects, and those that only mirror mgmtd's. */
+  /** The other running daemons that may hold something of ours, and those that only mirror mgmtd's. */
   async bystanders(): Promise<{ holders: string[]; mirrors: string[] }> {
     const files = await readdir(this.settings.runDir).catch((): string[] => []);
     const running = FILTER_DAEMONS.filter((daemon) => files.includes(`${daemon}.vty`));
@@ -109,7 +109,8 @@ export class Daemons {
         .show('find ^route-map')
         .then(hasMaps, () => true));
     const mirrors = managed ? MGMTD_CLIENTS : [];
-    return { holders: running.filter((daemon) => !mirrors.includes(daemon)), mirrors };
+    const statics = files.includes('staticd.vty') ? ['staticd'] : [];
+    return { holders: [...running.filter((daemon) => !mirrors.includes(daemon)), ...statics], mirrors };
   }
 
   health(): LinkHealth[] {

@@ -129,7 +129,8 @@ export function auditExport(
   const route = state.ospf;
   const path = exportedPath(state, facts);
   if (!route || !decision) {
-    const mend = 'bgpd has missed a withdrawal; remove "redistribute ospf" and enter it again.';
+    const mend =
+      'bgpd has missed a withdrawal. Unless enforce mode mends it, remove "redistribute ospf" and enter it again.';
     return path ? [staleExport(prefix, '"redistribute ospf"', mend)] : [];
   }
 

@@ -42,6 +42,7 @@ function topology(install: FrrChoice, kind: Kind): Topology<'b1', Birds> {
     install,
     transport: plain ? 'vty' : kind,
     streams: !plain,
+    daemons: ['staticd'],
     bgp: [`neighbor ${UPSTREAM.address} remote-as ${UPSTREAM.as}`, `neighbor ${UPSTREAM.address} passive`],
     ipv4: [`neighbor ${UPSTREAM.address} prefix-list NOTHING out`, ...(plain ? ['redistribute ospf'] : [])],
     ospf: plain ? ['redistribute bgp'] : [],

@@ -34,7 +34,7 @@ export class ConfigStore {
     await allOf([this.readBystanders(), this.read('bgpd'), this.read('ospfd')]);
   }
 
-  /** The daemons in which we only point a stream at ourselves, or clear away copies of our objects. */
+  /** The daemons in which we only point a stream at ourselves, or clear away what is ours. */
   async readBystanders(): Promise<void> {
     const { holders, mirrors } = await this.daemons.bystanders();
     this.#mirrors = mirrors;

@@ -11,6 +11,10 @@ export const TABLE_MAP = `${OWN_PREFIX}TABLE`;
 export const CLASSIFIER_STEM = `${OWN_PREFIX}CLASSIFY`;
 export const AGGREGATE_STEM = `${OWN_PREFIX}AGGREGATE`;
 export const BMP_TARGET = `${OWN_PREFIX}BMP`;
+/** bgpd, on the `redistribute` lines of an eviction. It is never defined, and so denies. */
+export const EVICT_MAP = `${OWN_PREFIX}EVICT`;
+/** Marks an eviction's static routes. It is of the reserved class F. */
+export const DECOY_TAG = 0xf00006d1;
 
 /** ospfd, on `redistribute bgp`. */
 export const IMPORT_MAP = `${OWN_PREFIX}IMPORT`;

@@ -4,6 +4,7 @@ import type { Journal } from '../journal.js';
 import type { Capabilities } from '../version.js';
 import { delayTimerOf, setDelayTimer, withFlush } from './delay-timer.js';
 import { Draft, type Configs } from './draft.js';
+import { clearEviction } from './eviction.js';
 import { laterLayout } from './layout.js';
 import { TABLE_MAP_LINE, wrappedTableMap } from './plan-classifier.js';
 import { planDefault } from './plan-default.js';
@@ -97,6 +98,7 @@ export function planEnforcement(
   // once attached, and then never withdraws it.
   const steps = [
     ...timer.mend,
+    ...clearEviction(installation.configs),
     ...release(draft),
     ...imports.before,
     ...(objects.length > 0 || lines.length > 0 || installation.unflushed
@@ -117,6 +119,7 @@ export function planDetachment(installation: Installation): Plan {
   const draft = new Draft(installation.configs, installation.journal, false);
   const steps = [
     ...operatorTimer(installation).mend,
+    ...clearEviction(installation.configs),
     ...release(draft),
     ...planBmp(draft, []),
     ...draft.collect(),

@@ -24,7 +24,7 @@ export class VtyRelay {
 
   open(): void {
     mkdirSync(this.runDir);
-    for (const name of ['zebra.vty', 'bgpd.vty', 'ospfd.vty', 'mgmtd.vty']) {
+    for (const name of ['zebra.vty', 'bgpd.vty', 'ospfd.vty', 'staticd.vty', 'mgmtd.vty']) {
       const target = join(this.border.runDir, name);
       if (!existsSync(target)) continue;
       const server = createServer((client) => this.#serve(client, connect(target)));
