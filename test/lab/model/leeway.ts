@@ -1,5 +1,6 @@
-import { attributesOf, exportedAs, imports } from './oracle.js';
-import { EMPTY_POLICY, NO_ROUTES, type OspfRoute, type Policy, type Routes } from './world.js';
+import { attributesOf, exportedAs, imports, triggered } from './oracle.js';
+import { DEFAULT_ROUTE, inRange, lengthOf } from './ranges.js';
+import { type BgpPath, EMPTY_POLICY, NO_ROUTES, type OspfRoute, type Policy, type Routes } from './world.js';
 
 /** How a prefix came to be heard: exported from OSPF, passed on within BGP, or imported into OSPF. */
 export type Crossing = `${'export' | 'transit' | 'import'} ${string}`;
@@ -13,6 +14,9 @@ export class Leeway {
   #routes = [NO_ROUTES];
   /** The routes that a killed agent may have left its permission for. */
   #seenBeforeKill: Routes[] = [];
+  /** The aggregates, and the triggers of the default, that it may have left in the configuration. */
+  readonly #leftAggregates = new Set<string>();
+  readonly #leftTriggers = new Set<string>();
 
   /** `seesUntagged`: FRR has `match tag untagged`. */
   constructor(private readonly seesUntagged: boolean) {}
@@ -27,6 +31,14 @@ export class Leeway {
 
   agentKilled(): void {
     this.#seenBeforeKill.push(...this.#routes);
+    const bgp = this.#routes.flatMap((routes) => routes.bgp);
+    for (const policy of this.#policies) {
+      for (const route of this.#routes.flatMap((routes) => routes.ospf)) {
+        const prefix = exportedAs(policy, route);
+        if (prefix !== undefined && prefix !== route.prefix) this.#leftAggregates.add(prefix);
+      }
+      for (const { prefix } of triggered(policy.import.default, bgp)) this.#leftTriggers.add(prefix);
+    }
   }
 
   /** FRR has caught up with the routes, without the agent. */
@@ -38,6 +50,8 @@ export class Leeway {
     this.forgetOldRoutes();
     this.#policies = this.#policies.slice(-1);
     this.#seenBeforeKill = [];
+    this.#leftAggregates.clear();
+    this.#leftTriggers.clear();
   }
 
   permitted({ oldRoutes = true } = {}): Set<Crossing> {
@@ -55,7 +69,19 @@ export class Leeway {
       }
       for (const prefix of Object.keys(imports(policy, bgp))) crossings.add(`import ${prefix}`);
     }
-    return crossings;
+    return new Set([...crossings, ...this.#outlivingTheAgent(bgp)]);
+  }
+
+  /**
+   * docs/enforcement.md, "While asbrd is not running": any BGP route inside an aggregate keeps it alive,
+   * and any path to a trigger, even by iBGP, keeps the default.
+   */
+  #outlivingTheAgent(bgp: BgpPath[]): Crossing[] {
+    const aggregates = [...this.#leftAggregates]
+      .filter((prefix) => bgp.some((path) => inRange({ prefix, ge: lengthOf(prefix) + 1 }, path.prefix)))
+      .map((prefix) => `export ${prefix}` as const);
+    const keepsDefault = bgp.some(({ prefix }) => this.#leftTriggers.has(prefix));
+    return keepsDefault ? [...aggregates, `import ${DEFAULT_ROUTE}`] : aggregates;
   }
 
   /**

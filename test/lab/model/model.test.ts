@@ -62,6 +62,7 @@ for (const [name, steps] of runs()) {
         for (const step of steps) {
           played.push(JSON.stringify(step));
           await trial.play(step);
+          if (played.length % 20 === 0) console.log(`${played.length} of ${steps.length} steps`);
         }
         await trial.finish();
       },

@@ -3,6 +3,7 @@ import { classfulNetwork, DEFAULT_ROUTE, inRange } from './ranges.js';
 import {
   AS,
   type BgpPath,
+  type DefaultTuple,
   type ExportRule,
   type Metric,
   type Neighbour,
@@ -126,6 +127,17 @@ function automaticTag(route: BgpPath, arbitrary = 0): number {
   return tagClass * 2 ** 28 + arbitrary * 2 ** 16 + as;
 }
 
+/** The tuples that these paths trigger, were each the best of its prefix. The cheapest is first. */
+export function triggered(tuples: DefaultTuple[], paths: BgpPath[]): DefaultTuple[] {
+  const external = paths.filter(({ from }) => from !== 'inside');
+  return tuples
+    .filter(({ prefix, asPath = '' }) => {
+      const pattern = new RegExp(asPath.replaceAll('_', '(^| |$)'));
+      return external.some((route) => route.prefix === prefix && pattern.test(route.path.join(' ')));
+    })
+    .sort((a, b) => (a.cost ?? 1) - (b.cost ?? 1));
+}
+
 /** The LSAs for these paths, were each the best of its prefix. */
 export function imports({ import: policy }: Policy, paths: BgpPath[]): Table {
   const words = (tag: number, { cost = 1, metricType = 2 }: Metric): string =>
@@ -144,12 +156,7 @@ export function imports({ import: policy }: Policy, paths: BgpPath[]): Table {
     );
   }
 
-  const [tuple] = policy.default
-    .filter(({ prefix, asPath = '' }) => {
-      const pattern = new RegExp(asPath.replaceAll('_', '(^| |$)'));
-      return external.some((route) => route.prefix === prefix && pattern.test(route.path.join(' ')));
-    })
-    .sort((a, b) => (a.cost ?? 1) - (b.cost ?? 1));
+  const [tuple] = triggered(policy.default, paths);
   if (tuple) lsas[DEFAULT_ROUTE] = words(0, tuple);
   return lsas;
 }
