@@ -9,7 +9,7 @@ import { allOf, type Daemons, type Identity } from './daemons.js';
 import { RouterUnknown } from './errors.js';
 import { discoverImports, type Discovery } from './read/discover.js';
 import { FactsReader, valuesAfter } from './read/facts.js';
-import { findLeftovers } from './read/leftovers.js';
+import { LeftoverSearch } from './read/leftovers.js';
 import { OspfMirror } from './read/ospf-mirror.js';
 import { readPrefixes } from './read/prefixes.js';
 
@@ -78,12 +78,17 @@ export class RouterMirror {
     const [identity] = await allOf([this.daemons.identify(), this.daemons.probeGrpc()]);
     await this.configs.readAll();
     await this.reader.read();
-    const { hasNssa } = this.reader.pulse;
-    const [found] = await allOf([this.#search(), this.ospf.readTable(), this.ospf.readLsas(hasNssa)]);
+    const { facts, pulse } = this.reader;
+    const leftovers = new LeftoverSearch(this.daemons, this.configs.get('bgpd'), facts, pulse.received);
+    const [found] = await allOf([
+      this.#search(leftovers.paths),
+      this.ospf.readTable(),
+      this.ospf.readLsas(pulse.hasNssa),
+    ]);
     this.#importable.clear();
     const known = [...this.#states.values()].map(({ prefix }) => prefix);
     await this.read([...this.ospf.prefixes(), ...known, ...this.named()]);
-    await this.read(await this.#leftovers());
+    await this.read(await leftovers.run(({ text }) => this.#states.has(text), found.originated));
     await this.#admit(found);
     this.#firstRead = false;
     return identity;
@@ -111,19 +116,15 @@ export class RouterMirror {
     await this.#admit(await this.#search());
   }
 
-  #search(): Promise<Discovery> {
+  #search(localPaths?: readonly string[]): Promise<Discovery> {
     const { facts, pulse } = this.reader;
-    return discoverImports(this.daemons.vty('bgpd'), this.policy.import.rules, facts, pulse.received);
-  }
-
-  #leftovers(): Promise<Prefix[]> {
-    const { facts, pulse } = this.reader;
-    return findLeftovers(this.daemons, {
-      bgpd: this.configs.get('bgpd'),
+    return discoverImports(
+      this.daemons.vty('bgpd'),
+      this.policy.import.rules,
       facts,
-      received: pulse.received,
-      isKnown: ({ text }) => this.#states.has(text),
-    });
+      pulse.received,
+      localPaths,
+    );
   }
 
   async #admit(found: Discovery): Promise<void> {

@@ -1,15 +1,8 @@
-import {
-  formatRange,
-  inRange,
-  isExact,
-  parsePrefix,
-  prefixOf,
-  type Prefix,
-  type PrefixRange,
-} from '../../net/prefix.js';
+import { formatRange, inRange, isExact, prefixOf, type Prefix, type PrefixRange } from '../../net/prefix.js';
 import type { ImportRule } from '../../policy/types.js';
 import type { RouterFacts } from '../../rules/state.js';
-import { LONG_PATIENCE_MS, type VtyClient } from '../vty/client.js';
+import type { VtyClient } from '../vty/client.js';
+import { listRoutes, MAX_DUMP, searchByPath, type Listing } from './listing.js';
 
 // Finds the BGP routes that import rules may match. bgpd cannot count routes without printing them,
 // and printing a full table blocks it for many seconds, so each query must have a bound beforehand.
@@ -18,10 +11,10 @@ export interface Discovery {
   readonly prefixes: readonly Prefix[];
   /** Set if a rule has no query with a bound, and so is taken to be over any limit. */
   readonly overflow?: string;
+  /** The routes of bgpd's own that have one of the paths asked for alongside, if the table had to be searched by path. */
+  readonly originated?: readonly Prefix[];
 }
 
-/** About half a second of bgpd's time. */
-export const MAX_DUMP = 50_000;
 /** Asking for one prefix costs bgpd about as much as walking past this many, and does not block it. */
 const WALKED_PER_LOOKUP = 200;
 const MAX_ENUMERATION = 20_000;
@@ -41,14 +34,12 @@ function enumerate({ prefix, ge, le }: PrefixRange): Prefix[] {
   );
 }
 
-const inEitherNotation = (as: number): string => `(${as}|${as >>> 16}\\.${as & 0xffff})`;
-
 /** Filters for `show bgp ipv4 unicast`, or a word for the cases that need none. */
 function queriesFor(
   rule: ImportRule,
   facts: RouterFacts,
   received: ReadonlyMap<string, number>,
-): string[] | 'enumerate' | 'unbounded' {
+): string[] | 'enumerate' | 'by origin' | 'unbounded' {
   const sum = (names: readonly string[]): number =>
     names.reduce((total, name) => total + (received.get(name) ?? 0), 0);
   const senders = facts.peers
@@ -64,40 +55,39 @@ function queriesFor(
   if (capacityOf(rule.range) <= Math.min(tableSize / WALKED_PER_LOOKUP, MAX_ENUMERATION)) return 'enumerate';
   if (prefix.length >= SHORTEST_BOUNDED_PREFIX) return inside;
   if (sum(senders) <= MAX_DUMP) return senders.map((name) => `neighbors ${name} routes`);
-  if (rule.originAs !== undefined) return [`regexp _${inEitherNotation(rule.originAs)}$`];
+  if (rule.originAs !== undefined) return 'by origin';
   return capacityOf(rule.range) <= MAX_ENUMERATION ? 'enumerate' : 'unbounded';
 }
 
-async function learnedExternally(bgpd: VtyClient, filter: string): Promise<Prefix[]> {
-  type Table = { routes?: Record<string, { pathFrom?: string; weight?: number }[]> };
-  const { routes = {} } = await bgpd.showJson<Table>(`show bgp ipv4 unicast ${filter}`, LONG_PATIENCE_MS);
-  return Object.entries(routes)
-    .filter(([, paths]) => paths.some(({ pathFrom }) => pathFrom === 'external'))
-    .map(([text]) => parsePrefix(text));
-}
-
+/** `localPaths` are searched for too, if that takes no walk of its own. */
 export async function discoverImports(
   bgpd: VtyClient,
   rules: readonly ImportRule[],
   facts: RouterFacts,
   received: ReadonlyMap<string, number>,
+  localPaths?: readonly string[],
 ): Promise<Discovery> {
-  const answers = new Map<string, Prefix[]>();
+  const searches = rules.map((rule) => ({ rule, queries: queriesFor(rule, facts, received) }));
+  const origins = searches.flatMap(({ rule, queries }) => (queries === 'by origin' && rule.originAs) || []);
+  const byPath = origins.length > 0 ? await searchByPath(bgpd, origins, localPaths ?? []) : undefined;
+
+  const answers = new Map<string, Listing>();
   const found = new Map<string, Prefix>();
   let overflow: string | undefined;
-  for (const rule of rules) {
-    const queries = queriesFor(rule, facts, received);
-    if (queries === 'unbounded') {
+  for (const { rule, queries } of searches) {
+    let prefixes: readonly Prefix[] = [];
+    if (queries === 'unbounded')
       overflow = `the rule for ${formatRange(rule.range)} is open to more than ${MAX_DUMP} received routes`;
-      continue;
-    }
-    let prefixes = queries === 'enumerate' ? enumerate(rule.range) : [];
-    for (const query of queries === 'enumerate' ? [] : queries) {
-      const answer = answers.get(query) ?? (await learnedExternally(bgpd, query));
-      answers.set(query, answer);
-      prefixes = prefixes.concat(answer);
+    else if (queries === 'enumerate') prefixes = enumerate(rule.range);
+    else if (queries === 'by origin') prefixes = byPath?.external ?? [];
+    else {
+      for (const query of queries) {
+        const answer = answers.get(query) ?? (await listRoutes(bgpd, query));
+        answers.set(query, answer);
+        prefixes = prefixes.concat(answer.external);
+      }
     }
     for (const prefix of prefixes) if (inRange(rule.range, prefix)) found.set(prefix.text, prefix);
   }
-  return { prefixes: [...found.values()], overflow };
+  return { prefixes: [...found.values()], overflow, originated: localPaths && byPath?.originated };
 }

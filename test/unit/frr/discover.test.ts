@@ -28,7 +28,7 @@ it.each([
   ['{ prefix: 20.0.0.0/8, le: 24 }', 1e6, ['20.0.0.0/8 longer-prefixes'], 1],
   ['{ neighborAs: 64502 }', 1e6, ['neighbors 10.2.0.2 routes'], 1],
   ['{ neighborAs: 64510 }', 1e6, [], 0],
-  ['{ originAs: 131073 }', 1e6, ['regexp _(131073|2\\.1)$'], 1],
+  ['{ originAs: 131073 }', 1e6, ['regexp ^((.*[^0-9.])?(131073|2\\.1))$'], 1],
 ])('searches for %s among %d routes with a bounded query', async (rule, size, asked, found) => {
   expect(await search(rule, size)).toEqual({ asked, found, overflow: undefined });
 });
@@ -36,4 +36,14 @@ it.each([
 it('never asks for a full table', async () => {
   const overflow = expect.stringContaining('more than 50000');
   expect(await search('{ neighborAs: 64501 }', 1e6)).toEqual({ asked: [], found: 0, overflow });
+});
+
+it('walks the table once for any number of origins, and for each 2,500 characters of them', async () => {
+  const origins = (count) => Array.from({ length: count }, (_, n) => `{ originAs: ${64600 + n} }`).join();
+  const [command] = (await search(origins(3), 1e6)).asked;
+  const pattern = new RegExp(command.slice('regexp '.length));
+  const paths = ['64600', '7 64602', '7 0.64601', '164600', '64600 7', '7 1.64600', '64603'];
+  expect(paths.filter((path) => pattern.test(path))).toEqual(paths.slice(0, 3));
+  expect((await search(origins(80), 1e6)).asked).toHaveLength(1);
+  expect((await search(origins(200), 1e6)).asked).toHaveLength(3);
 });

@@ -1,0 +1,66 @@
+import { parsePrefix, type Prefix } from '../../net/prefix.js';
+import { LONG_PATIENCE_MS, type VtyClient } from '../vty/client.js';
+
+// Each listing walks the whole BGP table with bgpd blocked, whatever it prints.
+
+export interface Listing {
+  /** The prefixes with an eBGP path, and those with a path of bgpd's own. */
+  readonly external: readonly Prefix[];
+  readonly originated: readonly Prefix[];
+}
+
+interface PathJson {
+  pathFrom?: string;
+  peerId?: string;
+}
+
+/** The most routes that a listing may print: about half a second of bgpd's time. */
+export const MAX_DUMP = 50_000;
+/** A command's length is limited. */
+const MAX_PATTERN_LENGTH = 2500;
+const UNKNOWN_COMMAND = 2;
+
+function decodeListing({ routes = {} }: { routes?: Record<string, PathJson[]> }): Listing {
+  const having = (isWanted: (path: PathJson) => boolean): Prefix[] =>
+    Object.entries(routes).flatMap(([text, paths]) => (paths.some(isWanted) ? parsePrefix(text) : []));
+  const isOwn = ({ peerId }: PathJson): boolean => peerId === '(unspec)';
+  return {
+    external: having((path) => path.pathFrom === 'external' && !isOwn(path)),
+    originated: having(isOwn),
+  };
+}
+
+export async function listRoutes(bgpd: VtyClient, filter: string): Promise<Listing> {
+  return decodeListing(await bgpd.showJson(`show bgp ipv4 unicast ${filter}`, LONG_PATIENCE_MS));
+}
+
+/** Undefined on FRR 8.4, which lacks the command. */
+export async function listOriginated(bgpd: VtyClient): Promise<readonly Prefix[] | undefined> {
+  const command = 'show bgp ipv4 unicast self-originate json';
+  const { status, text } = await bgpd.send(command, LONG_PATIENCE_MS);
+  return status === UNKNOWN_COMMAND ? undefined : decodeListing(bgpd.parse(command, text)).originated;
+}
+
+/** Routes from any of these origins or with any of these whole paths. The walk costs the same for one or many. */
+export async function searchByPath(
+  bgpd: VtyClient,
+  origins: readonly number[],
+  paths: readonly string[],
+): Promise<Listing> {
+  const alternatives = [
+    ...paths.map((path) => path.replaceAll(' ', '[^0-9]')),
+    ...[...new Set(origins)].map((as) => `(.*[^0-9.])?(${as}|${as >>> 16}\\.${as & 0xffff})`),
+  ];
+  const patterns: string[] = [];
+  for (const alternative of alternatives) {
+    const last = patterns.at(-1);
+    if (last === undefined || last.length > MAX_PATTERN_LENGTH) patterns.push(alternative);
+    else patterns[patterns.length - 1] = `${last}|${alternative}`;
+  }
+  const listings: Listing[] = [];
+  for (const pattern of patterns) listings.push(await listRoutes(bgpd, `regexp ^(${pattern})$`));
+  return {
+    external: listings.flatMap(({ external }) => external),
+    originated: listings.flatMap(({ originated }) => originated),
+  };
+}
