@@ -15,9 +15,11 @@ import { attachmentsOf, namesOwnMap } from '../frr/render/attachments.js';
 import { isFlush } from '../frr/render/delay-timer.js';
 import { planEnforcement, type Plan } from '../frr/render/plan.js';
 import { commandsOf, type Step } from '../frr/render/steps.js';
+import { reappliesExports } from '../frr/render/unlisting.js';
 import type { Capabilities } from '../frr/version.js';
 import type { Desired } from '../rules/evaluate.js';
 import type { Violation } from '../rules/findings.js';
+import { Unlisted } from './unlisted.js';
 
 export interface Enforcement {
   /** The steps that were tried. */
@@ -44,6 +46,7 @@ export class Enforcer {
   #journal?: Journal;
   #interrupted = true;
   #unflushed = false;
+  readonly #unlisted = new Unlisted();
   #obstacle?: {
     readonly step: string;
     readonly violation: Violation;
@@ -70,14 +73,26 @@ export class Enforcer {
     this.applier.noteCrash();
   }
 
+  /** Exports are wrong, and the last agent may have stopped just as it unlisted them. */
+  distrustExports(): void {
+    this.#unlisted.distrust();
+  }
+
   async enforce(desired: Desired, capabilities: Capabilities): Promise<Enforcement> {
     let journalTrouble = await this.#attempt(
       async () => void (this.#journal ??= await this.journalFile.load()),
     );
     const journal = this.#journal ?? EMPTY_JOURNAL;
+    const reapply = this.#unlisted.reapply(desired.exports, this.applier.usesVty);
     const plan = planEnforcement(
       desired,
-      { configs: this.configs.all, journal, interrupted: this.#interrupted, unflushed: this.#unflushed },
+      {
+        configs: this.configs.all,
+        journal,
+        interrupted: this.#interrupted,
+        unflushed: this.#unflushed,
+        reapply,
+      },
       capabilities,
     );
     if (!journalTrouble && !isDeepStrictEqual(plain(plan.journal), plain(journal))) {
@@ -91,7 +106,10 @@ export class Enforcer {
       return { steps: [], violations, finished: true };
 
     const steps = this.#upToObstacle(plan.steps);
+    this.#unlisted.add(plan.unlisted ?? []);
     const cleanly = await this.#apply(steps);
+    if (cleanly && !this.#obstacle && (reapply === 'always' || reappliesExports(steps)))
+      this.#unlisted.clear();
     // After lines have changed, one more plan shows that they stuck and settles the journal.
     const finished =
       this.#obstacle !== undefined || (cleanly && !plan.more && steps.every(({ kind }) => kind !== 'lines'));

@@ -4,6 +4,7 @@ import type { Daemons, Identity } from '../frr/daemons.js';
 import { Evictor } from '../frr/evict.js';
 import { JournalFile } from '../frr/journal.js';
 import type { RouterMirror } from '../frr/mirror.js';
+import { isFlush } from '../frr/render/delay-timer.js';
 import { commandsOf, type Step } from '../frr/render/steps.js';
 import { DEFAULT_POLICY } from '../policy/parse.js';
 import { evaluate, type Verdict } from '../rules/evaluate.js';
@@ -29,6 +30,12 @@ export interface ReconcilerParts {
 
 /** How soon a plan that is waiting for the router, and wrote nothing, is drawn up again. */
 const WAITING_MS = 150;
+const LEAKS: readonly Violation['rule'][] = [
+  'export-unconfigured',
+  'export-forbidden-tag',
+  'export-attributes',
+  'export-hold-down',
+];
 
 /** The acting half of a pass: it evaluates the mirror, enforces the verdict, and posts it. */
 export class Reconciler {
@@ -132,6 +139,8 @@ export class Reconciler {
       return;
     }
 
+    if (!look && verdict.violations.some(({ rule }) => LEAKS.includes(rule)))
+      this.#enforcer.distrustExports();
     const inputs = [verdict, identity, mirror.configs.revision];
     const retry = now() >= this.#continueAt || (look?.heartbeat && this.#enforced.violations.length > 0);
     if (same(inputs, this.#enforced.inputs) && !retry) return;
@@ -147,7 +156,7 @@ export class Reconciler {
     if (steps.length === 0) return;
 
     if (finished) inbox.followUp(now()).add(prefixesOf(verdict.violations));
-    sweep.readBack();
+    sweep.readBack(steps.some(isFlush));
     if (steps.every(({ kind }) => kind !== 'lines')) return;
     await mirror.reader.read();
     sweep.distrustAll();

@@ -76,12 +76,12 @@ export class Sweep {
     for (const job of jobs) this.#forced.add(job);
   }
 
-  /** We have written to the router. */
-  readBack(): void {
+  /** We have written to the router. Only a flush has zebra walk the BGP routes. */
+  readBack(flushed: boolean): void {
     const { ospf, reader } = this.mirror;
-    const bgpRoutes = Math.max(0, ...reader.pulse.received.values());
+    const bgpRoutes = flushed ? Math.max(0, ...reader.pulse.received.values()) : 0;
     const resendMs = RESEND_MS.base + RESEND_MS.perOspfRoute * ospf.size + RESEND_MS.perBgpRoute * bgpRoutes;
-    this.busyUntil = this.now() + Math.min(resendMs, WRITES.maxMs);
+    if (flushed) this.busyUntil = this.now() + Math.min(resendMs, WRITES.maxMs);
     this.#writes.note(this.now(), Math.min(resendMs / WRITES.duty, WRITES.maxMs));
     this.#stale = Math.max(this.#stale, LAP_STRIDE.changing);
     this.#unverified = true;

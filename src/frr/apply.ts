@@ -1,8 +1,8 @@
 import type { ConfigStore } from './config/store.js';
-import type { Daemons } from './daemons.js';
+import { allOf, type Daemons } from './daemons.js';
 import { ChangeRejected, messageOf } from './errors.js';
 import { NorthboundRejected } from './northbound/errors.js';
-import { commandsOf, type Step } from './render/steps.js';
+import { commandsOf, editCommands, type Step } from './render/steps.js';
 import { LONG_PATIENCE_MS, type VtyClient } from './vty/client.js';
 import type { VtyReply } from './vty/framer.js';
 
@@ -22,32 +22,38 @@ const END = 'XFRR_end_configuration';
 
 /** CMD_WARNING, with which FRR also answers a line that is already there. */
 const WARNING = 1;
+const CONFIGURE = 'configure terminal';
+const STRICT = [CONFIGURE, BEGIN, END];
 
-function check(vty: VtyClient, command: string, { status, text }: VtyReply, tolerated = 0): void {
-  if (status === 0 || (status === tolerated && text.trim() === '')) return;
+function check(vty: VtyClient, command: string, { status, text }: VtyReply): void {
+  const harmless = status === WARNING && text.trim() === '' && !STRICT.includes(command);
+  if (status === 0 || harmless) return;
   const words = text.trim().replaceAll(/\s+/g, ' ').slice(0, 500) || `status ${status}`;
   throw new ChangeRejected(`${vty.daemon} rejected "${command.trim()}": ${words}`);
 }
 
 /** mgmtd gathers edits only for a session that holds its lock. */
 function isBatch(step: Step): boolean {
-  return step.kind === 'objects' && step.daemon !== 'mgmtd' && commandsOf(step).length > 1;
+  return step.kind === 'objects' && step.daemon !== 'mgmtd' && step.edits.flatMap(editCommands).length > 1;
 }
 
 async function writeOverVty(vty: VtyClient, step: Step): Promise<void> {
-  const send = async (command: string, tolerated?: number): Promise<void> =>
-    check(vty, command, await vty.send(command, LONG_PATIENCE_MS), tolerated);
-  const commands = commandsOf(step);
+  const send = async (command: string): Promise<void> =>
+    check(vty, command, await vty.send(command, LONG_PATIENCE_MS));
   const gathered = isBatch(step);
+  const edits = step.kind === 'objects' ? step.edits.flatMap(editCommands) : commandsOf(step);
+  const commands = gathered ? [BEGIN, ...edits, END] : edits;
+  const between = step.kind === 'objects' ? step.between : undefined;
 
-  await send('configure terminal');
+  await send(CONFIGURE);
   try {
-    // Sent together, so that a crash of ours can hardly come between a flush and its restore.
-    if (step.kind === 'refresh') await Promise.all(commands.map((command) => send(command, WARNING)));
-    if (gathered) await send(BEGIN);
-    // One at a time: nothing may follow a line that failed.
-    for (const command of step.kind === 'refresh' ? [] : commands) await send(command, WARNING);
-    if (gathered) await send(END);
+    if (between || step.kind === 'refresh') {
+      // Sent together, so that a crash of ours can hardly come between a change of the timer and its undoing.
+      await allOf((between ? [between[0], ...commands, between[1]] : commands).map(send));
+    } else {
+      // One at a time: nothing may follow a line that failed.
+      for (const command of commands) await send(command);
+    }
   } catch (error) {
     if (gathered && error instanceof ChangeRejected) await vty.send(END, LONG_PATIENCE_MS);
     throw error;
@@ -73,6 +79,11 @@ export class Applier {
   /** The last asbrd here may have died inside a batch. */
   noteCrash(): void {
     this.#holdsPeers = true;
+  }
+
+  /** Whether bgpd's objects are written over the vty. */
+  get usesVty(): boolean {
+    return !this.daemons.grpcForObjects('bgpd');
   }
 
   async apply(steps: readonly Step[]): Promise<void> {
@@ -108,7 +119,8 @@ export class Applier {
   }
 
   async #write(step: Step): Promise<void> {
-    const link = step.kind === 'objects' ? this.daemons.grpcForObjects(step.daemon) : undefined;
+    const link =
+      step.kind === 'objects' && !step.between ? this.daemons.grpcForObjects(step.daemon) : undefined;
     this.#holdsPeers ||= !link && step.daemon === 'bgpd' && isBatch(step);
     const started = this.now();
     const report = (error?: string): void => {

@@ -97,7 +97,7 @@ export function evaluate(given: Policy | undefined, state: RouterState, now: num
     desired: {
       policy,
       facts,
-      exports: grantExports(context, routes),
+      exports: grantExports(context, routes, state),
       aggregates,
       steering,
       admittedImports: limit?.admitted,

@@ -10,6 +10,7 @@ import {
   type ExportAttributes,
 } from './export.js';
 import type { RouteVerdict } from './route.js';
+import type { RouterState } from './state.js';
 
 // bgpd sees a route's prefix and tag, and neither its type nor its age. Where those two are enough
 // to decide, a whole range is granted and new routes need no help from us. The rest are listed.
@@ -34,6 +35,8 @@ export interface ExportGrants {
   readonly listed: readonly ListedGrant[];
   /** The ranges that the policy grants to a tag, whether or not a route has it now. */
   rangesFor(tag: number): RangeGrant[];
+  /** Whether bgpd holds a redistributed path for the prefix, which a change to its grant must reach. */
+  readonly isInBgp: (prefix: string) => boolean;
 }
 
 /** Beyond this a range's prefix-list would be slow to commit, and listing is the better choice. */
@@ -74,7 +77,11 @@ function isSpecial({ exported }: RouteVerdict): boolean {
   );
 }
 
-export function grantExports(context: Context, routes: readonly RouteVerdict[]): ExportGrants {
+export function grantExports(
+  context: Context,
+  routes: readonly RouteVerdict[],
+  { prefixes }: RouterState,
+): ExportGrants {
   const special = routes.filter(isSpecial).map(({ state }) => state.prefix);
   const byRule = new Map<ExportRule, Map<number, RangeGrant | undefined>>();
   const grantFor = (rule: ExportRule, tag: number): RangeGrant | undefined => {
@@ -104,5 +111,7 @@ export function grantExports(context: Context, routes: readonly RouteVerdict[]):
     ranges: [...ranges],
     listed: [...listed.values()],
     rangesFor: (tag) => context.policy.export.rules.flatMap((rule) => grantFor(rule, tag) ?? []),
+    isInBgp: (prefix) =>
+      prefixes.get(prefix)?.paths.some(({ source }) => source === 'redistributed') ?? false,
   };
 }

@@ -1,5 +1,6 @@
 import type { DaemonConfig } from '../config/parse.js';
-import type { Step } from './steps.js';
+import type { ObjectEdit } from '../objects.js';
+import { editCommands, objectSteps, type Step } from './steps.js';
 
 // bgpd applies a changed route-map only when this timer runs out, and each edit restarts it.
 // Setting it to 0 applies the changes at once; left at 0, it would apply none ever again.
@@ -36,4 +37,28 @@ export function withFlush(steps: readonly Step[], operatorValue: number | null):
     commands: values.map(setTo),
   });
   return operatorValue === 0 ? [refresh(null), ...steps, refresh(0)] : [...steps, refresh(0, operatorValue)];
+}
+
+/** bgpd carries out all that one read of 512 bytes gives it (`vtysh_read`). The timer and the batch take the rest. */
+const ATOMIC_EDIT_BYTES = 400;
+
+/**
+ * Makes edits that apply only to routes yet to come, by holding the timer at 0 for them. An operator's edit
+ * would be held back likewise, so each step is short enough that none can come between.
+ */
+export function withoutUpdate(edits: readonly ObjectEdit[], operatorValue: number | null): Step[] {
+  if (operatorValue === 0) return objectSteps('bgpd', edits);
+  const batches: ObjectEdit[][] = [];
+  let bytes = Infinity;
+  for (const edit of edits) {
+    const size = editCommands(edit).join('\0').length + 1;
+    if (bytes + size > ATOMIC_EDIT_BYTES) {
+      batches.push([]);
+      bytes = 0;
+    }
+    batches.at(-1)?.push(edit);
+    bytes += size;
+  }
+  const between = [setTo(0), setTo(operatorValue)] as const;
+  return batches.map((batch) => ({ daemon: 'bgpd', kind: 'objects', edits: batch, between }));
 }

@@ -1,8 +1,9 @@
 import type { Desired } from '../../rules/evaluate.js';
 import type { Violation } from '../../rules/findings.js';
+import type { DaemonConfig } from '../config/parse.js';
 import type { Journal } from '../journal.js';
 import type { Capabilities } from '../version.js';
-import { delayTimerOf, setDelayTimer, withFlush } from './delay-timer.js';
+import { delayTimerOf, setDelayTimer, withFlush, withoutUpdate } from './delay-timer.js';
 import { Draft, type Configs } from './draft.js';
 import { clearEviction } from './eviction.js';
 import { laterLayout } from './layout.js';
@@ -13,6 +14,7 @@ import { planExits, planExport } from './plan-export.js';
 import { planImport } from './plan-import.js';
 import { planBmp, planTelemetry } from './plan-telemetry.js';
 import type { Step } from './steps.js';
+import { asUnlisting, touchExportMap } from './unlisting.js';
 
 /** The writes that take a router from what it has to what is desired, in a safe order. */
 export interface Plan {
@@ -25,6 +27,8 @@ export interface Plan {
   readonly owned: ReadonlySet<string>;
   /** It goes only part of the way, and another plan must follow. */
   readonly more: boolean;
+  /** The prefixes that it takes off the export map without having bgpd apply the map again. */
+  readonly unlisted?: readonly string[];
 }
 
 export interface Installation {
@@ -34,6 +38,8 @@ export interface Installation {
   readonly interrupted: boolean;
   /** Edits of ours may be waiting for that timer, with no flush to follow them. */
   readonly unflushed?: boolean;
+  /** Whether bgpd should apply the export map again even if it is unchanged, or need not if no route would notice. */
+  readonly reapply?: 'always' | 'if needed';
 }
 
 const ROUTER_ID_LINE = { daemon: 'bgpd', key: 'bgp router-id' };
@@ -70,6 +76,22 @@ function collect(draft: Draft, timer: number | null): Step[] {
   return timer !== 0 && steps.some(({ daemon }) => daemon === 'bgpd') ? withFlush(steps, timer) : steps;
 }
 
+/** bgpd's object edits, and what makes them take effect. */
+function activate(
+  objects: readonly Step[],
+  attaching: boolean,
+  { exports }: Desired,
+  { unflushed, reapply }: Installation,
+  bgpd: DaemonConfig,
+  timer: number | null,
+): Pick<Plan, 'steps' | 'unlisted'> {
+  const edits = reapply === 'always' ? [...touchExportMap(bgpd), ...objects] : objects;
+  if (attaching || unflushed) return { steps: withFlush(edits, timer) };
+  const unlisting = reapply === 'if needed' ? asUnlisting(objects, bgpd, exports.isInBgp) : undefined;
+  if (unlisting) return { steps: withoutUpdate(unlisting.edits, timer), unlisted: unlisting.prefixes };
+  return { steps: edits.length > 0 ? withFlush(edits, timer) : [] };
+}
+
 export function planEnforcement(
   desired: Desired,
   installation: Installation,
@@ -93,6 +115,14 @@ export function planEnforcement(
   ];
   const objects = bgpd.flatMap((stages) => stages.objects);
   const lines = bgpd.flatMap((stages) => stages.lines);
+  const activation = activate(
+    objects,
+    lines.length > 0,
+    desired,
+    installation,
+    draft.config('bgpd'),
+    timer.seconds,
+  );
 
   // The flush precedes the lines: FRR 8.4 counts an aggregate's components twice if its map is updated
   // once attached, and then never withdraws it.
@@ -101,15 +131,20 @@ export function planEnforcement(
     ...clearEviction(installation.configs),
     ...release(draft),
     ...imports.before,
-    ...(objects.length > 0 || lines.length > 0 || installation.unflushed
-      ? withFlush(objects, timer.seconds)
-      : []),
+    ...activation.steps,
     ...lines,
     ...rest,
     ...collect(draft, timer.seconds),
   ];
   const journal = { delayTimer: timer.seconds, lines: draft.journalLines() };
-  return { steps, journal, refusals: draft.refusals, owned: draft.owned, more: draft.more };
+  return {
+    steps,
+    journal,
+    refusals: draft.refusals,
+    owned: draft.owned,
+    more: draft.more,
+    unlisted: activation.unlisted,
+  };
 }
 
 /** Claims nothing, so that every line is given back and every object deleted. */

@@ -47,7 +47,7 @@ export const LIST_SIZE = 25;
 const PASS_BUDGET = 400;
 const NEW_SLOT_COST = 5;
 const MAX_TOLERATED = 100;
-const LAST_SEQ = 65535;
+export const LAST_SEQ = 65535;
 
 interface Installed extends Slot {
   readonly seq: number;

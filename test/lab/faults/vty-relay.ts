@@ -14,6 +14,8 @@ export class VtyRelay {
   writes: string[] = [];
   /** Changes a command on its way to the daemon. */
   rewrite = (command: string): string => command;
+  /** A command waits for this. */
+  delay?: (command: string) => Promise<void>;
   readonly #servers: Server[] = [];
   #trap?: Trap;
   #cut = false;
@@ -55,7 +57,9 @@ export class VtyRelay {
       const end = queued.indexOf('\0');
       if (current !== undefined || end === -1 || this.#cut) return;
       [current, queued] = [queued.slice(0, end).trim(), queued.slice(end + 1)];
-      daemon.write(`${this.rewrite(current)}\0`);
+      const line = `${this.rewrite(current)}\0`;
+      if (this.delay) void this.delay(current).then(() => daemon.write(line));
+      else daemon.write(line);
     };
     client.on('data', (chunk) => ((queued += chunk.toString()), next()));
     daemon.on('data', (chunk) => {

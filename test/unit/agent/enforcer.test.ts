@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Bench, desire } from '../frr/plan-bench.js';
+import { Bench, desire, FACTS } from '../frr/plan-bench.js';
 
 const ROUTES = [0, 1].map((n) => ({ prefix: `20.0.${n}.0/24`, tag: 0 }));
 const exporting = (prefix: string) =>
@@ -55,5 +55,53 @@ describe('the enforcer', () => {
       'no bgp route-map delay-timer',
       'XFRR_end_configuration',
     ]);
+  });
+});
+
+describe('taking a prefix off the export map', () => {
+  const POLICY = { export: { rules: [{ prefix: '20.0.0.0/16', le: 24, from: ['e2'] }] } };
+  const [HOLD, RESTORE] = ['bgp route-map delay-timer 0', 'no bgp route-map delay-timer'];
+  const UNLIST = 'no ip prefix-list ASBRD-EXPORT-1 seq 1';
+  const returned = desire(POLICY, [{ ...ROUTES[0], tag: 0xe000fc00 }, ROUTES[1]], FACTS, [ROUTES[0].prefix]);
+
+  async function writesOf(bench: Bench, desired) {
+    bench.writes.length = 0;
+    await bench.enforce(desired);
+    return [...bench.writes];
+  }
+
+  it('has bgpd apply the map again only while it holds the route', async () => {
+    const bench = new Bench();
+    await bench.enforce(BOTH);
+    expect(await writesOf(bench, desire(POLICY, ROUTES.slice(1)))).toEqual([HOLD, UNLIST, RESTORE]);
+    await bench.enforce(BOTH);
+    expect(await writesOf(bench, returned)).toEqual([UNLIST, HOLD, RESTORE]);
+  });
+
+  it('has it applied, once, when the route turns out to have come back before the edit', async () => {
+    const bench = new Bench();
+    await bench.enforce(BOTH);
+    await bench.enforce(desire(POLICY, ROUTES.slice(1)));
+    const before = bench.router.show();
+    expect(await writesOf(bench, returned)).toEqual([
+      'route-map ASBRD-EXPORT deny 65535',
+      'set weight 0',
+      'no set weight 0',
+      HOLD,
+      RESTORE,
+    ]);
+    expect([await writesOf(bench, returned), bench.router.show()]).toEqual([[], before]);
+  });
+
+  it("holds the timer for no more than one of bgpd's reads", async () => {
+    const bench = new Bench();
+    bench.router.bgpd.timer = 600;
+    const many = Array.from({ length: 80 }, (_, n) => ({ prefix: `20.0.${n}.0/24`, tag: 0 }));
+    await bench.enforce(desire(POLICY, many));
+    const halved = many.filter((_, n) => n % 2 === 0);
+    const writes = `${(await writesOf(bench, desire(POLICY, halved))).join('\0')}\0`;
+    const held = writes.match(/bgp route-map delay-timer 0\0.*?delay-timer 600\0/g);
+    expect(held.join('').match(/no ip prefix-list/g)).toHaveLength(40);
+    expect(Math.max(...held.map(({ length }) => length))).toBeLessThanOrEqual(512);
   });
 });

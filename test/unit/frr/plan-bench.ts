@@ -26,13 +26,13 @@ export const FACTS = {
   intoOspf: [],
 };
 
-export function desire(document: object, routes: Route[] = [], facts = FACTS) {
+export function desire(document: object, routes: Route[] = [], facts = FACTS, inBgp: string[] = []) {
   const states = routes.map(({ prefix, tag }) => ({
     prefix: parsePrefix(prefix),
     ospf: { type: 'e2', tag, nextHops: ['10.0.0.10'], exits: [{ routerId: '10.0.0.10', tag }] },
     rib: { protocol: 'ospf', tag, interfaces: [] },
     lsas: [],
-    paths: [],
+    paths: inBgp.includes(prefix) ? [{ source: 'redistributed', asPath: [] }] : [],
     advertisedTo: [],
   }));
   const prefixes = new Map(states.map((state) => [state.prefix.text, state]));

@@ -1,0 +1,61 @@
+import type { FilterObjects, ObjectEdit } from '../objects.js';
+import { isFlush } from './delay-timer.js';
+import { EXPORT_MAP } from './names.js';
+import { LAST_SEQ } from './slot-map.js';
+import type { Step } from './steps.js';
+
+// To apply an edit of the export map, bgpd has zebra walk its table and send every OSPF route again, and any
+// withdrawal waits behind that. Taking a prefix that has already gone off its list needs none of it.
+
+/** Every ten or so are a commit of their own, and beyond this many the walk is the cheaper. */
+const MAX_EDITS = 50;
+const LAST_ENTRY = `route-map ${EXPORT_MAP} deny ${LAST_SEQ}`;
+
+export interface Unlisting {
+  readonly edits: readonly ObjectEdit[];
+  readonly prefixes: readonly string[];
+}
+
+/** The rules that an edit takes off the export map's lists. Undefined if it does anything else. */
+function rulesRemovedBy(edit: ObjectEdit, { routeMaps, prefixLists }: FilterObjects): string[] | undefined {
+  if (edit.op === 'delete-entry') {
+    const list = `${EXPORT_MAP}-${edit.seq}`;
+    const clauses = edit.map === EXPORT_MAP ? routeMaps.get(EXPORT_MAP)?.get(edit.seq)?.clauses : undefined;
+    const isSlot = edit.action === 'permit' && clauses?.includes(`match ip address prefix-list ${list}`);
+    return isSlot ? [...(prefixLists.get(list)?.values() ?? [])] : undefined;
+  }
+  if (edit.op !== 'delete-list' && edit.op !== 'delete-prefix') return undefined;
+  const list = edit.list.startsWith(`${EXPORT_MAP}-`) ? prefixLists.get(edit.list) : undefined;
+  return list && (edit.op === 'delete-list' ? [...list.values()] : [list.get(edit.seq) ?? '']);
+}
+
+/** Defined if the steps do nothing but unlist a few prefixes that bgpd no longer holds. */
+export function asUnlisting(
+  steps: readonly Step[],
+  bgpd: FilterObjects,
+  isInBgp: (prefix: string) => boolean,
+): Unlisting | undefined {
+  const edits = steps.flatMap((step) => (step.kind === 'objects' ? step.edits : []));
+  if (edits.length === 0 || edits.length > MAX_EDITS || steps.some(({ kind }) => kind !== 'objects'))
+    return undefined;
+  const rules = edits.flatMap((edit) => rulesRemovedBy(edit, bgpd) ?? ['']);
+  const prefixes = rules.flatMap((rule) => /^permit ([\d./]+)$/.exec(rule)?.[1] ?? []);
+  return prefixes.length === rules.length && !prefixes.some(isInBgp) ? { edits, prefixes } : undefined;
+}
+
+/** An edit and its undoing, after which a flush runs every route through the export map. */
+export function touchExportMap({ routeMaps }: FilterObjects): Step[] {
+  if (routeMaps.get(EXPORT_MAP)?.get(LAST_SEQ)?.action !== 'deny') return [];
+  return [
+    { daemon: 'bgpd', kind: 'refresh', context: [LAST_ENTRY], commands: ['set weight 0', 'no set weight 0'] },
+  ];
+}
+
+/** Whether the steps have bgpd run every OSPF route through the export map. */
+export function reappliesExports(steps: readonly Step[]): boolean {
+  const editsExports = (step: Step): boolean =>
+    step.kind === 'objects'
+      ? step.edits.some((edit) => ('map' in edit ? edit.map : edit.list).startsWith(EXPORT_MAP))
+      : step.context.includes(LAST_ENTRY);
+  return steps.some(isFlush) && steps.some((step) => step.daemon === 'bgpd' && editsExports(step));
+}
