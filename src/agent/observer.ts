@@ -81,7 +81,7 @@ export class Observer {
       this.sweep.force('configs', 'ospf');
     }
     const drifted = heartbeat ? await this.sweep.heartbeat(reads, up) : [];
-    if (heartbeat) reads.add(this.#watched());
+    if (heartbeat) this.#watch(reads);
     await this.#read(reads);
     if (confirming) this.#confirmedAt = this.now() + 4 * (this.now() - startedAt);
     if (this.daemons.generation !== this.#generation) throw new RouterUnknown('A daemon has restarted.');
@@ -110,9 +110,14 @@ export class Observer {
     await this.mirror.read(changed);
   }
 
-  #watched(): Prefix[] {
+  #watch(reads: Reads): void {
     const violations = [...this.settler.suspects, ...this.settler.raised.values()];
     if (this.#watchOffset >= violations.length) this.#watchOffset = 0;
-    return prefixesOf(violations.slice(this.#watchOffset, (this.#watchOffset += WATCH_STRIDE)));
+    const prefixes = prefixesOf(violations.slice(this.#watchOffset, (this.#watchOffset += WATCH_STRIDE)));
+    reads.add(prefixes);
+    // The OSPF API is silent when ospfd flushes an LSA of its own.
+    const { ospf, reader } = this.mirror;
+    for (const id of prefixes.flatMap((prefix) => ospf.linkStateIdsOf(prefix, reader.facts.ospfRouterId)))
+      reads.linkStateIds.add(id);
   }
 }

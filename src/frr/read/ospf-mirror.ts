@@ -104,6 +104,13 @@ export class OspfMirror {
     return (this.#lsas.get(prefix.text) ?? []).map(({ lsa }) => lsa);
   }
 
+  linkStateIdsOf(prefix: Prefix, advertisingRouter: string): string[] {
+    const stored = this.#lsas.get(prefix.text) ?? [];
+    return stored.flatMap(({ lsa, linkStateId }) =>
+      lsa.advertisingRouter === advertisingRouter ? linkStateId : [],
+    );
+  }
+
   /** The age of the prefix's youngest LSA when it was read. */
   lsaAgeSeconds(prefix: string): number {
     return Math.min(...(this.#lsas.get(prefix) ?? []).map(({ ageSeconds }) => ageSeconds));
