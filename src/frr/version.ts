@@ -23,7 +23,7 @@ const NEWEST = [10, 7] as const;
 
 export class UnsupportedVersion extends RouterUnknown {}
 
-export function atLeast(version: FrrVersion, [major, minor]: readonly [number, number]): boolean {
+function atLeast(version: FrrVersion, [major, minor]: readonly [number, number]): boolean {
   return version.major > major || (version.major === major && version.minor >= minor);
 }
 
@@ -37,8 +37,12 @@ export function parseVersion(output: string): FrrVersion {
   throw new UnsupportedVersion(`This router runs FRR ${text}. asbrd needs FRR ${OLDEST.join('.')} or later.`);
 }
 
+function isKnown(version: FrrVersion): boolean {
+  return !atLeast(version, [NEWEST[0], NEWEST[1] + 1]);
+}
+
 export function versionWarning(version: FrrVersion): string | undefined {
-  if (!atLeast(version, [NEWEST[0], NEWEST[1] + 1])) return undefined;
+  if (isKnown(version)) return undefined;
   return `FRR ${version.text} is newer than ${NEWEST.join('.')}, the last that asbrd knows. Try it in audit mode first.`;
 }
 
@@ -50,4 +54,31 @@ export function capabilitiesOf(commands: string, bgpdModules: string, zebraModul
     bmpModule: /^bgpd_bmp\b/m.test(bgpdModules),
     fpmModule: /^dplane_fpm_nl\b/m.test(zebraModules),
   };
+}
+
+// What no daemon can be asked goes by the version, and every such gate stands here.
+
+/** `ospfd -l ADDRESS`. An older ospfd takes the option for a mistake, and does not start. */
+export function canBindOspfApi(version: FrrVersion): boolean {
+  return atLeast(version, [10, 1]);
+}
+
+/** A daemon aborts on printing a clause that lacks a leaf which its own vty writes, and releases add some. */
+export function canCommitOverGrpc(version: FrrVersion): boolean {
+  return isKnown(version);
+}
+
+/** Only the release on which it was tried. The same Get crashes zebra 8.4.4. */
+export function canReadRoutesOverGrpc({ major, minor }: FrrVersion): boolean {
+  return major === 10 && minor === 3;
+}
+
+/** The YANG leaves that must stand, false, beside the name of a community list. */
+export function communitySwitches(version: FrrVersion): string[] {
+  return atLeast(version, [9, 1]) ? ['exact-match', 'any'] : ['exact-match'];
+}
+
+/** In one commit, older releases may install a clause's new form and then, in removing the old, remove the clause. */
+export function removesBeforeAdding(version: FrrVersion): boolean {
+  return atLeast(version, [10, 0]);
 }

@@ -1,8 +1,7 @@
 import { isOwn, type FilterObjects, type ObjectEdit } from '../objects.js';
-import type { FrrVersion } from '../version.js';
+import { removesBeforeAdding, type FrrVersion } from '../version.js';
 import { changedForm, leavesOfClause, type Leaf } from './clauses.js';
 import { NorthboundRejected } from './errors.js';
-import { removesBeforeAdding } from './releases.js';
 
 export const ROUTE_MAPS = 'frr-route-map:lib';
 export const FILTERS = 'frr-filter:lib';

@@ -1,7 +1,6 @@
 import { isIPv4, isIPv6 } from 'node:net';
-import type { FrrVersion } from '../version.js';
+import { communitySwitches, type FrrVersion } from '../version.js';
 import { NorthboundRejected } from './errors.js';
-import { communitySwitches } from './releases.js';
 
 /** A leaf's path below its route-map entry, and its value. */
 export type Leaf = readonly [path: string, value: string];

@@ -1,16 +1,16 @@
 import type { Prefix } from '../../net/prefix.js';
 import type { Endpoint } from '../../policy/types.js';
+import { messageOf } from '../errors.js';
 import type { FilterObjects, ObjectEdit } from '../objects.js';
+import { canCommitOverGrpc, canReadRoutesOverGrpc, parseVersion, type FrrVersion } from '../version.js';
 import { Channel } from './channel.js';
 import { ownObjects, readConfiguration } from './configuration.js';
 import { NorthboundRejected, NorthboundUnavailable } from './errors.js';
-import { canCommit, versionOf } from './releases.js';
-import { canReadRoutes, isModelled, routePath, selectedRoute, type SelectedRoute } from './route.js';
+import { isModelled, routePath, selectedRoute, type SelectedRoute } from './route.js';
 import { commitChanges, type Configure } from './transaction.js';
 import { Turns } from './turns.js';
 
 export { NorthboundRejected, NorthboundUnavailable } from './errors.js';
-export { canReadRoutes } from './route.js';
 
 export interface NorthboundOptions {
   /** Without it, a commit can revert an operator's edit of the same instant: see transaction.ts. */
@@ -29,6 +29,15 @@ export interface Capabilities {
 const READ_DEADLINE_MS = 10_000;
 /** FRR 8.4 validates prefix-lists slowly: ten thousand entries take about ten seconds. */
 const COMMIT_DEADLINE_MS = 120_000;
+
+/** A release that we cannot place leaves the work to the vty. */
+function supported(text: string): FrrVersion {
+  try {
+    return parseVersion(text);
+  } catch (error) {
+    throw new NorthboundUnavailable(messageOf(error));
+  }
+}
 
 /** One daemon's northbound gRPC service. */
 export class NorthboundClient {
@@ -59,8 +68,8 @@ export class NorthboundClient {
     if (edits.length === 0) return;
     const { configure, commitDeadlineMs = COMMIT_DEADLINE_MS } = this.options;
     await this.take('commit', commitDeadlineMs, async (late) => {
-      const version = versionOf((await this.askCapabilities()).version);
-      if (!canCommit(version)) {
+      const version = supported((await this.askCapabilities()).version);
+      if (!canCommitOverGrpc(version)) {
         throw new NorthboundUnavailable(
           `writing through gRPC is not known to be safe on FRR ${version.text}`,
         );
@@ -74,12 +83,14 @@ export class NorthboundClient {
     return this.read(`reading ${prefix.text}`, async () => {
       // Asked every time, since another release may have taken the daemon's place.
       const { version, modules } = await this.askCapabilities();
-      if (!canReadRoutes(versionOf(version))) {
+      if (!canReadRoutesOverGrpc(supported(version))) {
         throw new NorthboundRejected(
           `reading a route through gRPC is not known to be safe on FRR ${version}`,
         );
       }
       if (!modules.includes('frr-zebra')) throw new NorthboundRejected('this gRPC endpoint is not zebra');
+      // The prefix is read twice on purpose: a Get walks all of its routes, and only the vty can safely say
+      // whether one of them would abort zebra.
       const stranger = (await this.options.protocolsOf?.(prefix))?.find((protocol) => !isModelled(protocol));
       if (stranger !== undefined)
         throw new NorthboundRejected(`zebra's model lacks the protocol ${stranger}`);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Prefix } from '../../net/prefix.js';
-import type { FrrVersion } from '../version.js';
+import { interfacesOf } from '../next-hops.js';
 import { parseTree } from './tree.js';
 
 export interface SelectedRoute {
@@ -8,11 +8,6 @@ export interface SelectedRoute {
   readonly protocol: string;
   readonly tag: number;
   readonly interfaces: string[];
-}
-
-/** Only the release on which it was tried. The same Get crashes zebra 8.4.4. */
-export function canReadRoutes({ major, minor }: FrrVersion): boolean {
-  return major === 10 && minor === 3;
 }
 
 /** zebra aborts on a Get that meets a route of a protocol outside `frr-route-types-v4`, such as pbr. */
@@ -50,6 +45,8 @@ export function selectedRoute(json: string): SelectedRoute | undefined {
   if (!entry) return undefined;
   const hops = entry['nexthop-group']?.nexthop ?? [];
   // A next hop without an interface, such as a blackhole, has a space for its name.
-  const interfaces = hops.flatMap((hop) => (hop.active && hop.interface?.trim() ? hop.interface : []));
-  return { protocol: entry.protocol, tag: entry.tag, interfaces: [...new Set(interfaces)] };
+  const interfaces = interfacesOf(
+    hops.map((hop) => ({ active: hop.active !== undefined, interface: hop.interface?.trim() })),
+  );
+  return { protocol: entry.protocol, tag: entry.tag, interfaces };
 }

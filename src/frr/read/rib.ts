@@ -1,7 +1,8 @@
 import type { Prefix } from '../../net/prefix.js';
 import type { RibRoute } from '../../rules/state.js';
 import type { Daemons } from '../daemons.js';
-import { canReadRoutes } from '../northbound/route.js';
+import { interfacesOf } from '../next-hops.js';
+import { canReadRoutesOverGrpc } from '../version.js';
 import type { VtyClient } from '../vty/client.js';
 
 interface RouteJson {
@@ -9,7 +10,7 @@ interface RouteJson {
   selected?: boolean;
   tag?: number;
   uptime?: string;
-  nexthops?: { interfaceName?: string }[];
+  nexthops?: { active?: boolean; interfaceName?: string }[];
 }
 
 async function selectedRoute(zebra: VtyClient, prefix: Prefix): Promise<RouteJson | undefined> {
@@ -25,7 +26,9 @@ async function selectedRoute(zebra: VtyClient, prefix: Prefix): Promise<RouteJso
 async function readOverVty(zebra: VtyClient, prefix: Prefix): Promise<RibRoute | undefined> {
   const route = await selectedRoute(zebra, prefix);
   if (route?.protocol === undefined) return undefined;
-  const interfaces = (route.nexthops ?? []).flatMap(({ interfaceName }) => interfaceName ?? []);
+  const interfaces = interfacesOf(
+    (route.nexthops ?? []).map(({ active = false, interfaceName }) => ({ active, interface: interfaceName })),
+  );
   return { protocol: route.protocol, tag: (route.tag ?? 0) >>> 0, interfaces };
 }
 
@@ -40,7 +43,7 @@ export function readRibRoutes(
   const overGrpc =
     link?.version &&
     link.offers('frr-zebra') &&
-    canReadRoutes(link.version) &&
+    canReadRoutesOverGrpc(link.version) &&
     prefixes.length <= MAX_GRPC_READS;
   const overVty = (prefix: Prefix): Promise<RibRoute | undefined> =>
     readOverVty(daemons.vty('zebra'), prefix);

@@ -1,14 +1,15 @@
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { changesOf } from '../../../src/frr/northbound/changes.js';
+import { Channel } from '../../../src/frr/northbound/channel.js';
 import { changedForm, leavesOfClause } from '../../../src/frr/northbound/clauses.js';
+import { NorthboundClient } from '../../../src/frr/northbound/client.js';
 import { ownObjects } from '../../../src/frr/northbound/configuration.js';
 import { NorthboundRejected, NorthboundUnavailable } from '../../../src/frr/northbound/errors.js';
-import { canCommit, versionOf } from '../../../src/frr/northbound/releases.js';
-import { canReadRoutes } from '../../../src/frr/northbound/route.js';
 import { Turns } from '../../../src/frr/northbound/turns.js';
 import type { ObjectEdit } from '../../../src/frr/objects.js';
+import { parseVersion } from '../../../src/frr/version.js';
 
-const FRR = versionOf('10.3');
+const FRR = parseVersion('10.3');
 const MAP = "/frr-route-map:lib/route-map[name='ASBRD-M']";
 const put = (seq: number): ObjectEdit => ({
   op: 'put-entry',
@@ -71,15 +72,12 @@ describe("FRR's answers", () => {
   });
 });
 
-it.each([
-  ['8.3', false, false],
-  ['8.4.4', true, false],
-  ['10.3.1', true, true],
-  ['10.7.0', true, false],
-  ['10.8-dev', false, false],
-  ['main', false, false],
-])('on FRR %s, commits: %s, reads routes: %s', (text, commits, reads) => {
-  expect([canCommit(versionOf(text)), canReadRoutes(versionOf(text))]).toEqual([commits, reads]);
+it.each(['8.3', '10.8-dev', 'main'])('sends FRR %s no change, and leaves it to the vty', async (version) => {
+  const call = vi.spyOn(Channel.prototype, 'call').mockResolvedValue({ version, modules: [] });
+  const client = new NorthboundClient({ host: '127.0.0.1', port: 1 });
+  onTestFinished(() => (client.close(), call.mockRestore()));
+  await expect(client.commit([put(1)])).rejects.toThrow(NorthboundUnavailable);
+  expect(call.mock.calls.map(([name]) => name)).toEqual(['GetCapabilities']);
 });
 
 describe('turns', () => {

@@ -1,5 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { parseVersion, UnsupportedVersion, versionWarning } from '../../../src/frr/version.js';
+import {
+  canBindOspfApi,
+  canCommitOverGrpc,
+  canReadRoutesOverGrpc,
+  parseVersion,
+  UnsupportedVersion,
+  versionWarning,
+} from '../../../src/frr/version.js';
 
 describe("FRR's version", () => {
   it.each([
@@ -14,6 +21,18 @@ describe("FRR's version", () => {
 
   it.each(['FRRouting 8.3.1 (b1)', 'FRRouting 7.5 (b1)'])('refuses %s', (text) => {
     expect(() => parseVersion(text)).toThrow(UnsupportedVersion);
+  });
+
+  it.each([
+    ['8.4.4', true, false, false],
+    ['10.0.4', true, false, false],
+    ['10.1', true, false, true],
+    ['10.3.1', true, true, true],
+    ['10.7.0', true, false, true],
+    ['10.8-dev', false, false, true],
+  ])('%s commits over gRPC: %s, reads routes: %s, has ospfd -l: %s', (text, ...expected) => {
+    const gates = [canCommitOverGrpc, canReadRoutesOverGrpc, canBindOspfApi];
+    expect(gates.map((gate) => gate(parseVersion(text)))).toEqual(expected);
   });
 
   it('is never guessed', () => {
