@@ -9,6 +9,7 @@ import type { Endpoint, HttpSettings } from '../policy/types.js';
 import { readCredentials, type Credentials } from './credentials.js';
 import { createResponder, EVENTS_PATH, pathOf } from './endpoints.js';
 import { EventStream } from './event-stream.js';
+import { exposureOf } from './exposure.js';
 import { Guard } from './guard.js';
 import { Metrics } from './metrics.js';
 import { sendReply, sendReplyAndClose, textReply, type Reply } from './reply.js';
@@ -75,8 +76,8 @@ export async function startServer(
 
   const address = await listen(server, settings.listen);
   server.on('error', (err) => log.error({ err }, 'The HTTP server could not accept a connection'));
-  const warning = exposureWarning(address.address, credentials);
-  if (warning) log.warn(warning);
+  const exposure = exposureOf(address.address, settings);
+  if (exposure) log.warn(`${exposure.risk} ${exposure.mend}`);
   const unsubscribe = view.subscribe((event) => {
     metrics.record(event);
     stream.publish(event);
@@ -122,16 +123,6 @@ async function listen(server: Server, endpoint: Endpoint): Promise<AddressInfo> 
     const reason = LISTEN_FAILURES[code] ?? message;
     throw new Error(`Cannot listen on ${hostAndPort(endpoint)} (http.listen): ${reason}`, { cause });
   }
-}
-
-export function exposureWarning(address: string, { tls, token }: Credentials): string | undefined {
-  if (address === '::1' || /^(::ffff:)?127\./.test(address)) return undefined;
-  const missing = [tls ? [] : 'http.tls', token ? [] : 'http.tokenFile'].flat();
-  if (missing.length === 0) return undefined;
-  const risk = token
-    ? 'the token travels in clear text'
-    : 'whoever reaches it can read the routes and findings';
-  return `HTTP listens on ${address}, outside loopback, and ${risk}. Set ${missing.join(' and ')}.`;
 }
 
 function hostAndPort({ host, port }: Endpoint): string {

@@ -6,6 +6,7 @@ import { JournalFile } from '../../frr/journal.js';
 import { RouterLock } from '../../frr/lock.js';
 import { VtyClient } from '../../frr/vty/client.js';
 import type { FrrSettings, Policy } from '../../policy/types.js';
+import { exposureOf } from '../../serve/exposure.js';
 import { fail, ok, warn, type Diagnosis } from './diagnosis.js';
 
 function userName(): string {
@@ -63,15 +64,9 @@ async function stateFolder({ stateDir, mode }: Policy): Promise<Diagnosis> {
   );
 }
 
-function exposure({ http: { listen, tls, tokenFile } }: Policy): Diagnosis[] {
-  if (/^(127\.|::1$)/.test(listen.host) || (tls && tokenFile !== undefined)) return [];
-  return [
-    warn(
-      'HTTP',
-      `${listen.host} is not loopback, and anyone who reaches it can read the routes.`,
-      'Set http.tls and http.tokenFile in the policy.',
-    ),
-  ];
+function exposure({ http }: Policy): Diagnosis[] {
+  const found = exposureOf(http.listen.host, http);
+  return found ? [warn('HTTP', found.risk, found.mend)] : [];
 }
 
 export async function diagnoseAgent(policy: Policy, { runDir }: FrrSettings): Promise<Diagnosis[]> {

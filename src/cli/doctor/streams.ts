@@ -3,7 +3,9 @@ import { CORE_DAEMONS } from '../../frr/daemons.js';
 import { attachmentsOf } from '../../frr/render/attachments.js';
 import { BMP_TARGET } from '../../frr/render/names.js';
 import { bmpLines, fpmLine } from '../../frr/render/plan-telemetry.js';
+import { canBindOspfApi } from '../../frr/version.js';
 import type { Endpoint } from '../../policy/types.js';
+import { hazardIn } from '../../telemetry/ospf-api/hazard.js';
 import { ok, warn, type Diagnosis } from './diagnosis.js';
 import { addOption, commandLineOf, tcpSockets, type TcpSocket } from './host.js';
 
@@ -70,14 +72,28 @@ async function fpm({ mirror, identity }: Survey, sockets: readonly TcpSocket[]):
       );
 }
 
-async function ospfApi({ mirror, identity }: Survey, sockets: readonly TcpSocket[]): Promise<Diagnosis[]> {
+/** An open port is not enough: the agent stays away from an API that would crash ospfd. */
+async function openOspfApi(daemons: Survey['daemons'], port: number): Promise<Diagnosis> {
+  const hazard = hazardIn(await daemons.vty('ospfd').show('show memory'));
+  return hazard === undefined
+    ? ok('OSPF API', `ospfd listens on port ${port}.`)
+    : warn(
+        'OSPF API',
+        `OSPF is polled: ${hazard}.`,
+        'Restart ospfd, or set "telemetry.ospfApi: false" in the policy.',
+      );
+}
+
+async function ospfApi(
+  { mirror, identity, daemons }: Survey,
+  sockets: readonly TcpSocket[],
+): Promise<Diagnosis[]> {
   const endpoint = mirror.policy.telemetry.ospfApi;
   const port = endpoint ? endpoint.port : OSPF_API_PORT;
   const listeners = sockets.filter((socket) => socket.listening && socket.port === port);
-  const bind =
-    identity.version.major >= 10
-      ? `${await addOption('ospfd', '-l 127.0.0.1')} Or ${FIREWALL}.`
-      : `Unless a firewall covers it, ${FIREWALL}.`;
+  const bind = canBindOspfApi(identity.version)
+    ? `${await addOption('ospfd', '-l 127.0.0.1')} Or ${FIREWALL}.`
+    : `Unless a firewall covers it, ${FIREWALL}.`;
   const exposure = listeners.some(({ loopback }) => !loopback)
     ? [
         warn(
@@ -88,7 +104,7 @@ async function ospfApi({ mirror, identity }: Survey, sockets: readonly TcpSocket
       ]
     : [];
   if (!endpoint) return [ok('OSPF API', 'Off in the policy; OSPF is polled.'), ...exposure];
-  if (listeners.length > 0) return [ok('OSPF API', `ospfd listens on port ${port}.`), ...exposure];
+  if (listeners.length > 0) return [await openOspfApi(daemons, port), ...exposure];
   return [
     warn(
       'OSPF API',

@@ -6,7 +6,7 @@ import { connect } from 'node:net';
 import { dirname } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect, it } from 'vitest';
-import { exposureWarning } from '../../../src/serve/server.js';
+import { exposureOf } from '../../../src/serve/exposure.js';
 import { which } from '../deploy/tools.js';
 import { route } from './fake-agent.js';
 import { selfSigned, serve, tempFile, TOKEN } from './serving.js';
@@ -126,12 +126,15 @@ describe('starting and stopping', () => {
 
   it('warns of an address outside loopback that lacks TLS or a token', () => {
     const tls = { cert: '', key: '' };
-    expect(exposureWarning('0.0.0.0', {})).toMatch(/Set http.tls and http.tokenFile\.$/);
-    expect(exposureWarning('192.0.2.1', { token: TOKEN })).toMatch(/clear text\. Set http.tls\.$/);
-    expect(exposureWarning('::', { tls })).toMatch(/Set http.tokenFile\.$/);
-    expect(exposureWarning('::', { tls, token: TOKEN })).toBeUndefined();
-    expect(exposureWarning('127.0.0.2', {})).toBeUndefined();
-    expect(exposureWarning('::1', {})).toBeUndefined();
+    expect(exposureOf('0.0.0.0', {})?.mend).toBe('Set http.tls and http.tokenFile.');
+    expect(exposureOf('192.0.2.1', { tokenFile: '/token' })).toEqual({
+      risk: expect.stringContaining('clear text'),
+      mend: 'Set http.tls.',
+    });
+    expect(exposureOf('::', { tls })?.mend).toBe('Set http.tokenFile.');
+    expect(exposureOf('::', { tls, tokenFile: '/token' })).toBeUndefined();
+    expect(exposureOf('127.0.0.2', {})).toBeUndefined();
+    expect(exposureOf('::1', {})).toBeUndefined();
   });
 
   it('closes with a request half sent, and lets go of the agent', async () => {

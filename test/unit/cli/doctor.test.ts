@@ -1,0 +1,47 @@
+import { expect, it, vi } from 'vitest';
+import { optionsIn } from '../../../src/cli/doctor/host.js';
+import { diagnoseStreams } from '../../../src/cli/doctor/streams.js';
+import { parseVersion } from '../../../src/frr/version.js';
+import { policyOf } from '../rules/world.js';
+
+vi.mock('../../../src/cli/doctor/host.js', async (original) => ({
+  ...(await original()),
+  tcpSockets: async () => [{ port: 2607, loopback: false, listening: true }],
+}));
+
+/** What doctor says of an OSPF API that is open on every address. */
+async function ospfApi(version: string, hookTables = 2) {
+  const memory = `OSPF opaque function table    :        ${hookTables}    112         240        2       240\n`;
+  const diagnoses = await diagnoseStreams({
+    mirror: { policy: policyOf({ telemetry: { bmp: false, fpm: false } }) },
+    identity: { version: parseVersion(version) },
+    daemons: { vty: () => ({ show: async (command) => (command === 'show memory' ? memory : '') }) },
+  });
+  return diagnoses.filter(({ topic }) => topic === 'OSPF API');
+}
+
+it.each([
+  ['10.0.4', false],
+  ['10.1', true],
+])('on FRR %s, advises ospfd -l: %s', async (version, advised) => {
+  const [, exposure] = await ospfApi(version);
+  expect(exposure.mend.includes('-l 127.0.0.1')).toBe(advised);
+});
+
+it('does not call an API sound that the agent stays away from', async () => {
+  expect((await ospfApi('8.4.4'))[0].status).toBe('ok');
+  expect((await ospfApi('8.4.4', 1))[0]).toMatchObject({
+    status: 'warn',
+    message: expect.stringContaining('no router ospf'),
+  });
+});
+
+it.each([
+  ['bgpd_options="   -A 127.0.0.1"\n', '-A 127.0.0.1'],
+  ["bgpd_options='-A ::1 -M rpki'\n", '-A ::1 -M rpki'],
+  ['bgpd_options="-A ::1" # was "-A 127.0.0.1"\n', '-A ::1'],
+  ['bgpd_options="-A ::1"\n  bgpd_options="-M rpki"\n#bgpd_options="-M snmp"\n', '-M rpki'],
+  ['ospfd_options="-a"\n', undefined],
+])('reads the options in %j as the shell does', (text, options) => {
+  expect(optionsIn(text, 'bgpd')).toBe(options);
+});
