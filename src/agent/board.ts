@@ -24,12 +24,16 @@ export class Board implements AgentView {
   #doubts: string[] = [];
   #errors = 0;
   #announced = '';
+  /** The profile whose RFC the findings cite. */
+  #cited: Policy['profile'];
 
   constructor(
     public policy: Policy,
     private readonly log: Logger,
     private readonly replay = false,
-  ) {}
+  ) {
+    this.#cited = policy.profile;
+  }
 
   get known(): boolean {
     return this.#facts !== undefined;
@@ -77,7 +81,9 @@ export class Board implements AgentView {
   ): void {
     const routes = crossings === this.table.all ? undefined : this.table.replace(crossings);
     if (routes) this.emit(routes);
-    for (const change of this.settler.update(violations, state, seen)) this.#record(change);
+    const changes = this.settler.update(violations, state, seen);
+    for (const change of changes) this.#record(change);
+    if (this.#cited !== this.policy.profile) this.#citeAgain(changes);
     const doubts = this.#facts ? this.#doubts : this.settler.suspects.filter(isError).map(violationId);
     this.#doubts = doubts.filter((id) => this.settler.isSuspected(id));
     this.#facts = state.facts;
@@ -98,6 +104,15 @@ export class Board implements AgentView {
     });
     if (essence !== this.#announced) this.emit({ type: 'status', status });
     this.#announced = essence;
+  }
+
+  /** After a reload, for the findings that stood through it untouched. */
+  #citeAgain(changes: readonly Change[]): void {
+    this.#cited = this.policy.profile;
+    const fresh = new Set(changes.map(({ id }) => id));
+    for (const [id, violation] of this.settler.raised) {
+      if (!fresh.has(id)) this.#record({ change: 'updated', id, violation });
+    }
   }
 
   #record({ change, id, violation }: Change): void {

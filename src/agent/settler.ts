@@ -39,6 +39,10 @@ function inputsOf(state: RouterState, prefix: string | undefined): string {
   return `${route?.learnedAt ?? ''} ${route?.ospf?.tag ?? ''} ${learned?.join() ?? ''}`;
 }
 
+function readAlike(a: Violation, b: Violation): boolean {
+  return a.problem === b.problem && a.mend === b.mend && a.expected === b.expected && a.actual === b.actual;
+}
+
 /** Turns the violations of each instant into findings that have outlasted their settle time. */
 export class Settler {
   readonly raised = new Map<string, Violation>();
@@ -83,7 +87,7 @@ export class Settler {
       const suspicion = standing ? undefined : this.#suspect(id, violation, state, seen);
       if (suspicion && suspicion.ripeAt > (seen.confirmedAt ?? -Infinity)) {
         suspicions.set(id, suspicion);
-      } else if (standing?.problem !== violation.problem) {
+      } else if (!standing || !readAlike(standing, violation)) {
         this.raised.set(id, violation);
         changes.push({ change: standing ? 'updated' : 'raised', id, violation });
       }

@@ -19,7 +19,7 @@ export interface Status {
   readonly replay: boolean;
   /** The router has been read whole and, in enforce mode, the first apply has ended. */
   readonly ready: boolean;
-  /** Null while the router cannot be read. */
+  /** Null while the router cannot be read, and while errors seen at the first read since then are settling. */
   readonly compliant: boolean | null;
   readonly frrVersion?: string;
   readonly localAs?: number;

@@ -1,0 +1,101 @@
+import { afterEach, expect, it, vi } from 'vitest';
+import { Board } from '../../../src/agent/board.js';
+import { policyOf, PREFIX, stateOf } from '../rules/world.js';
+import { recordingLog, route } from '../serve/fake-agent.js';
+
+const ERROR = { rule: 'export-exit-path', prefix: PREFIX, problem: 'Wrong.', mend: 'Mend.', actual: '64501' };
+const WARNING = { rule: 'export-missing', prefix: PREFIX, problem: 'Absent.', mend: 'Mend.' };
+
+/** Each look comes a second after the last, which is longer than these violations take to settle. */
+function watch() {
+  const { lines, log } = recordingLog();
+  const board = new Board(policyOf(), log);
+  const events = [];
+  const leave = board.subscribe((event) => events.push(event));
+  let now = 0;
+  const look = (violations, crossings = []) => {
+    board.post(stateOf([]), crossings, violations, { now: (now += 1000), confirmedAt: now });
+    return board.status().compliant;
+  };
+  return { board, lines, events, look, leave };
+}
+
+afterEach(() => vi.useRealTimers());
+
+it('gives no verdict before the first read, nor while an error seen at it settles', () => {
+  const { board, look } = watch();
+  expect(board.status()).toMatchObject({ compliant: null, ready: false });
+  expect([[ERROR], [ERROR], []].map((violations) => look(violations))).toEqual([null, false, true]);
+});
+
+it('stays compliant through a later error until that has settled, and through any warning', () => {
+  const { board, look } = watch();
+  const looks = [[WARNING], [WARNING, ERROR], [WARNING, ERROR], [WARNING]];
+  expect(looks.map((violations) => look(violations))).toEqual([true, true, false, true]);
+  expect(board.findings()).toMatchObject([{ rule: 'export-missing', severity: 'warning' }]);
+});
+
+it('keeps its findings, and gives no verdict, while the router cannot be read', () => {
+  const { board, look } = watch();
+  board.ready = true;
+  look([ERROR]);
+  look([ERROR]);
+  board.postUnknown();
+  expect(board.status()).toMatchObject({ compliant: null, ready: false, routerId: undefined });
+  expect(board.findings()).toHaveLength(1);
+  expect(look([ERROR])).toBe(false);
+  expect(board.status().ready).toBe(true);
+});
+
+it.each([
+  [{ problem: 'Worse.' }, { message: 'Worse. Mend.' }],
+  [{ mend: 'Other.' }, { mend: 'Other.' }],
+  [{ expected: '64503' }, { expected: '64503' }],
+  [{ actual: '64502' }, { actual: '64502' }],
+])('updates a finding on %j, and keeps its age', (change, shown) => {
+  vi.useFakeTimers({ now: 0 });
+  const { board, events, lines, look } = watch();
+  for (let second = 0; second < 3; second++) look([ERROR]);
+  vi.advanceTimersByTime(60_000);
+  look([{ ...ERROR, ...change }]);
+  expect(board.findings()).toMatchObject([{ ...shown, since: new Date(0).toISOString() }]);
+  expect(look([])).toBe(true);
+  for (const told of [events, lines])
+    expect(told.map(({ change }) => change)).toEqual(['raised', 'updated', 'cleared']);
+});
+
+it('cites the RFC of the profile in force', () => {
+  const { board, events, look } = watch();
+  look([ERROR]);
+  look([ERROR]);
+  board.policy = policyOf({ profile: 'rfc1364' });
+  look([ERROR]);
+  expect(board.findings()).toMatchObject([{ rfc: 'RFC 1364 section 3' }]);
+  expect(events.map(({ change }) => change)).toEqual(['raised', 'updated']);
+});
+
+it('tells only of the routes that changed, and counts them all', () => {
+  const { board, events, look } = watch();
+  const [kept, leaked] = [route('10.0.0.0/24'), route('10.0.1.0/24', { state: 'leaked' })];
+  look([], [kept, route(leaked.prefix), route(PREFIX)]);
+  look([], [{ ...kept }, leaked]);
+  look([], [kept, leaked]);
+  expect(events.slice(1)).toEqual([
+    { type: 'routes', changed: [leaked], removed: [{ direction: 'export', prefix: PREFIX }] },
+  ]);
+  expect(board.status().routeCounts.export).toMatchObject({ active: 1, leaked: 1 });
+});
+
+it("announces a change of status, but not of a source's totals, and not to one who has left", () => {
+  const { board, events, leave } = watch();
+  const announce = (up, count) => {
+    board.sources = () => [{ source: 'bmp', up, events: count, decodeErrors: 0 }];
+    board.announce();
+  };
+  announce(true, 1);
+  announce(true, 2);
+  announce(false, 2);
+  leave();
+  announce(true, 3);
+  expect(events.map(({ status }) => status.sources[0].up)).toEqual([true, false]);
+});
