@@ -6,8 +6,6 @@ import { RECORDING_FORMAT, RECORDING_VERSION, type Entry } from './recording.js'
 const MAX_LINE_BYTES = 256 * 1024 ** 2;
 const MAX_HEADER_BYTES = 1024;
 
-export class RecordingError extends Error {}
-
 const objects = z.array(z.looseObject({}));
 // The rules' inputs are checked by running the rules on them; this is the envelope, and what bypasses them.
 const entrySchema = z.looseObject({ at: z.number() }).and(
@@ -92,7 +90,7 @@ export async function readRecording(
     if (error instanceof Error && error.name === 'AbortError') throw error;
     const why =
       error instanceof z.ZodError ? z.prettifyError(error).replaceAll(/\s+/g, ' ') : messageOf(error);
-    throw new RecordingError(`Cannot replay ${path}${number > 1 ? `, line ${number}` : ''}: ${why}`, {
+    throw new Error(`Cannot replay ${path}${number > 1 ? `, line ${number}` : ''}: ${why}`, {
       cause: error,
     });
   }

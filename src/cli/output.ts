@@ -4,6 +4,7 @@ const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as c
 export type Style = keyof typeof CODES;
 
 export const HEADINGS = { export: 'OSPF into BGP', import: 'BGP into OSPF' } as const;
+export const DESTINATIONS = { export: 'into BGP', import: 'into OSPF' } as const;
 
 /** https://no-color.org */
 export function usesColour(): boolean {
@@ -49,6 +50,8 @@ export function wrap(text: string, indent: string): string[] {
   );
 }
 
-export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+export function describeCommands(
+  commands: readonly { daemon: string; lines: readonly string[] }[],
+): string[] {
+  return commands.flatMap(({ daemon, lines }) => [paint('cyan', `! ${daemon}`), ...lines.map(printable), '']);
 }

@@ -1,16 +1,13 @@
+import { plural } from '../serve/plural.js';
+
 const COUNT = new Intl.NumberFormat('en');
 
 export function formatCount(count: number): string {
   return COUNT.format(count);
 }
 
-export function plural(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-/** In hex, where the class is the first digit. */
-export function formatTag(tag: number): string {
-  return `0x${tag.toString(16).toUpperCase().padStart(8, '0')}`;
+export function counted(count: number, noun: string): string {
+  return plural(count, noun, formatCount);
 }
 
 export function formatLatency(seconds: number): string {

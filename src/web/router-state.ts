@@ -1,8 +1,8 @@
 import type { RaisedFinding, Status } from '../agent/view.js';
 import { comparePrefixes, parsePrefix, type Prefix } from '../net/prefix.js';
 import type { Crossing } from '../rules/crossing.js';
+import { formatTag } from '../rules/tag.js';
 import { WITHDRAWALS_KEPT, type Change, type Snapshot, type Withdrawal } from '../serve/protocol.js';
-import { formatTag } from './format.js';
 import { SortedRows, type Row } from './rows.js';
 
 const WRITES_KEPT = 5;

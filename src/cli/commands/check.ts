@@ -2,10 +2,11 @@ import { Survey } from '../../agent/survey.js';
 import { messageOf } from '../../frr/errors.js';
 import { versionWarning } from '../../frr/version.js';
 import { toFinding, type Finding } from '../../rules/findings.js';
+import { plural } from '../../serve/plural.js';
 import { EXIT } from '../exit.js';
 import { describeFindings, sortFindings } from '../findings.js';
 import { frrSettings, optionalPolicy, type CommonOptions } from '../options.js';
-import { paint, plural, print, printJson } from '../output.js';
+import { paint, print, printJson } from '../output.js';
 
 export interface CheckOptions extends CommonOptions {
   readonly strict?: boolean;

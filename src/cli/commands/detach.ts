@@ -8,7 +8,7 @@ import { commandsByDaemon } from '../../frr/render/preview.js';
 import type { Step } from '../../frr/render/steps.js';
 import { DEFAULT_POLICY } from '../../policy/parse.js';
 import { optionalPolicy, type CommonOptions } from '../options.js';
-import { paint, print, printable, printJson } from '../output.js';
+import { describeCommands, paint, print, printJson } from '../output.js';
 
 export async function detach(options: CommonOptions): Promise<void> {
   const { frr, stateDir } = (await optionalPolicy(options)) ?? DEFAULT_POLICY;
@@ -47,7 +47,7 @@ export async function detach(options: CommonOptions): Promise<void> {
     const journalFound = journal.delayTimer !== undefined;
     if (options.json) return printJson({ commands, journalFound });
     print(
-      commands.flatMap(({ daemon, lines }) => [paint('cyan', `! ${daemon}`), ...lines.map(printable), '']),
+      describeCommands(commands),
       commands.length === 0
         ? "The router has nothing of asbrd's."
         : 'Detached. Run "write memory" if the saved configuration has ASBRD lines.',

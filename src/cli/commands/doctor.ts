@@ -3,13 +3,14 @@ import { messageOf, RouterUnknown } from '../../frr/errors.js';
 import { PolicyError } from '../../policy/load.js';
 import { DEFAULT_POLICY } from '../../policy/parse.js';
 import type { Policy } from '../../policy/types.js';
+import { plural } from '../../serve/plural.js';
 import { diagnoseAgent, diagnoseSockets } from '../doctor/access.js';
 import { fail, ok, warn, type Diagnosis } from '../doctor/diagnosis.js';
 import { diagnoseRouter } from '../doctor/router.js';
 import { diagnoseStreams } from '../doctor/streams.js';
 import { EXIT } from '../exit.js';
 import { DEFAULT_CONFIG, frrSettings, optionalPolicy, type CommonOptions } from '../options.js';
-import { paint, plural, print, printJson, wrap } from '../output.js';
+import { paint, print, printJson, wrap } from '../output.js';
 
 const STYLES = { ok: 'green', warn: 'yellow', fail: 'red' } as const;
 

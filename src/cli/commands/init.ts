@@ -1,15 +1,15 @@
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { readFile } from 'node:fs/promises';
 import { Survey } from '../../agent/survey.js';
-import { messageOf } from '../../frr/errors.js';
 import { loadPolicy, PolicyError } from '../../policy/load.js';
 import { parsePolicy } from '../../policy/parse.js';
 import { decodeText } from '../../policy/text.js';
 import type { Policy } from '../../policy/types.js';
+import { plural } from '../../serve/plural.js';
 import { policyText } from '../init/document.js';
 import { inferPolicy, type Inference } from '../init/infer.js';
+import { savePolicy } from '../init/save.js';
 import { DEFAULT_CONFIG, frrSettings, type CommonOptions } from '../options.js';
-import { paint, plural, print, printJson, table, wrap } from '../output.js';
+import { DESTINATIONS, paint, print, printJson, table, wrap } from '../output.js';
 
 export interface InitOptions extends CommonOptions {
   readonly output?: string;
@@ -25,29 +25,10 @@ async function existingPolicy(path: string): Promise<{ policy: Policy; text: str
   }
 }
 
-async function save(path: string, text: string, force: boolean): Promise<void> {
-  try {
-    await mkdir(dirname(path), { recursive: true });
-    if (!force) return await writeFile(path, text, { flag: 'wx' });
-    await writeFile(`${path}.new`, text);
-    await rename(`${path}.new`, path);
-  } catch (error) {
-    const exists = (error as NodeJS.ErrnoException).code === 'EEXIST';
-    const why = exists
-      ? 'it exists. Add --force to replace its rules, or --output - to see the new ones'
-      : messageOf(error);
-    throw new Error(`Did not write ${path}: ${why}.`, { cause: error });
-  }
-}
-
 function summary(path: string, inference: Inference): string[] {
   const { leftOut, notes } = inference;
   const internal = inference.export.internal ? 'every internal route, ' : '';
-  const rows = leftOut.map(({ direction, prefix, reason }) => [
-    direction === 'export' ? 'into BGP' : 'into OSPF',
-    prefix,
-    reason,
-  ]);
+  const rows = leftOut.map(({ direction, prefix, reason }) => [DESTINATIONS[direction], prefix, reason]);
   return [
     `Wrote ${path} in audit mode: ${internal}${plural(inference.export.rules.length, 'export rule')} and ${plural(inference.import.rules.length, 'import rule')}.`,
     ...(rows.length > 0
@@ -76,7 +57,7 @@ export async function init(options: InitOptions): Promise<void> {
   // So that a router with more routes than a file may have rules gets an error, and not a file that will not load.
   parsePolicy(text, 'the policy for this router');
   if (path === '-') return print(text.trimEnd());
-  await save(path, text, options.force ?? false);
+  await savePolicy(path, text, options.force ?? false);
   if (options.json) printJson({ file: path, leftOut: inference.leftOut, notes: inference.notes });
   else print(summary(path, inference));
 }

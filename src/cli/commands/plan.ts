@@ -4,17 +4,18 @@ import { JournalFile } from '../../frr/journal.js';
 import { comparePrefixes, parsePrefix } from '../../net/prefix.js';
 import type { Crossing } from '../../rules/crossing.js';
 import { toFinding, type Finding } from '../../rules/findings.js';
+import { plural } from '../../serve/plural.js';
 import { describeFindings } from '../findings.js';
 import { requirePolicy, type CommonOptions } from '../options.js';
-import { paint, plural, print, printable, printJson, table } from '../output.js';
+import { describeCommands, DESTINATIONS, paint, print, printable, printJson, table } from '../output.js';
 
-export interface RouteChange extends Pick<Crossing, 'direction' | 'prefix' | 'reason'> {
+interface RouteChange extends Pick<Crossing, 'direction' | 'prefix' | 'reason'> {
   readonly change: 'appear' | 'change' | 'vanish';
   readonly from?: string;
   readonly to?: string;
 }
 
-export interface PlanReport {
+interface PlanReport {
   readonly commands: readonly { readonly daemon: string; readonly lines: readonly string[] }[];
   readonly routes: readonly RouteChange[];
   /** What enforce mode would refuse to do. */
@@ -37,7 +38,7 @@ function changeOf({
   return state === 'active' && from !== undefined ? [{ ...route, change: 'change' }] : [];
 }
 
-export async function planReport(survey: Survey): Promise<PlanReport> {
+async function planReport(survey: Survey): Promise<PlanReport> {
   const { policy, configs } = survey.mirror;
   const verdict = survey.verdict();
   const installation = {
@@ -51,12 +52,13 @@ export async function planReport(survey: Survey): Promise<PlanReport> {
     survey.identity.capabilities,
   );
   const limit = verdict.violations.filter(({ rule }) => rule === 'import-limit');
-  const admitted = verdict.desired.admittedImports?.map(({ prefix }) => prefix.text);
+  const { admittedImports } = verdict.desired;
+  const admitted = admittedImports && new Set(admittedImports.map(({ prefix }) => prefix.text));
   const routes = verdict.crossings
     .filter((crossing) => governs[crossing.source === 'default' ? 'default' : crossing.direction])
     .filter(
       ({ direction, state, prefix }) =>
-        direction === 'export' || state !== 'pending' || (admitted?.includes(prefix) ?? true),
+        direction === 'export' || state !== 'pending' || (admitted?.has(prefix) ?? true),
     )
     .flatMap(changeOf)
     .map((change) => ({ change, prefix: parsePrefix(change.prefix) }))
@@ -71,14 +73,14 @@ export async function planReport(survey: Survey): Promise<PlanReport> {
   };
 }
 
-export function describeRouteChanges(routes: readonly RouteChange[]): string[] {
+function describeRouteChanges(routes: readonly RouteChange[]): string[] {
   return table(
     routes.map(({ change, direction, prefix, from, to, reason }) => {
       const [style, mark] = MARKS[change];
       const attributes = [from, to].filter((text) => text !== undefined).join(' -> ');
       return [
         paint(style, `${mark} ${change}`),
-        direction === 'export' ? 'into BGP' : 'into OSPF',
+        DESTINATIONS[direction],
         prefix,
         printable(attributes),
         paint('dim', reason),
@@ -88,7 +90,7 @@ export function describeRouteChanges(routes: readonly RouteChange[]): string[] {
   );
 }
 
-export function tallyOf(routes: readonly RouteChange[]): string {
+function tallyOf(routes: readonly RouteChange[]): string {
   const count = (change: RouteChange['change']): number =>
     routes.filter((route) => route.change === change).length;
   return `${plural(count('appear'), 'route')} would appear, ${count('change')} change and ${count('vanish')} vanish.`;
@@ -99,7 +101,7 @@ export async function plan(options: CommonOptions): Promise<void> {
   if (options.json) return printJson(report);
   const { commands, routes, findings } = report;
   print(
-    commands.flatMap(({ daemon, lines }) => [paint('cyan', `! ${daemon}`), ...lines.map(printable), '']),
+    describeCommands(commands),
     routes.length > 0 ? [paint('bold', 'Routes'), ...describeRouteChanges(routes), ''] : [],
     describeFindings(findings),
     `${commands.length === 0 ? 'Enforce mode would send nothing.' : 'Nothing was sent.'} ${tallyOf(routes)}`,

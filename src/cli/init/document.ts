@@ -35,6 +35,8 @@ export function policyText(
   const document: Document = isMap(given.contents) ? given : parseDocument(TEMPLATE);
   const mode = document.get('mode', true);
   if (isScalar(mode)) mode.value = 'audit';
+  // An alias or a merge may say enforce.
+  else document.set('mode', 'audit');
   if (!isMap(document.get('frr')) && isNode(document.get('frr', true))) document.delete('frr');
   if (runDir !== undefined) document.setIn(['frr', 'runDir'], runDir);
   if (inference.takeOver) document.setIn(['frr', 'takeOver'], true);

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Withdrawal } from '../../serve/protocol.js';
-import { formatLatency, formatTime, plural } from '../format.js';
+import { counted, formatLatency, formatTime } from '../format.js';
 import { Panel } from '../widgets.js';
 
 const PLOT = { width: 360, height: 132, left: 48, right: 352, top: 10, bottom: 108 };
@@ -20,7 +20,7 @@ export function Latency({ withdrawals }: { withdrawals: readonly Withdrawal[] })
   return (
     <Panel
       title="Withdrawal latency"
-      tools={<span class="muted">last {plural(sorted.length, 'route')}</span>}
+      tools={<span class="muted">last {counted(sorted.length, 'route')}</span>}
     >
       <div class="latency">
         <dl class="figures">

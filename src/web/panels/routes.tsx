@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { CROSSING_STATES, DIRECTIONS, type Crossing, type CrossingState } from '../../rules/crossing.js';
-import { formatTag } from '../format.js';
+import { formatTag } from '../../rules/tag.js';
 import type { RouteRow } from '../router-state.js';
 import { search } from '../rows.js';
 import { Badge, Choice, Panel, SearchBox, usePage, type Tone } from '../widgets.js';

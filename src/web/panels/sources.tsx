@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { SourceHealth } from '../../agent/view.js';
-import { plural } from '../format.js';
+import { counted } from '../format.js';
 import { Badge, Panel } from '../widgets.js';
 
 export function Sources({ sources }: { sources: readonly SourceHealth[] }): VNode {
@@ -11,8 +11,8 @@ export function Sources({ sources }: { sources: readonly SourceHealth[] }): VNod
           <li key={source}>
             <code>{source}</code>
             <span class="muted aside">
-              {decodeErrors > 0 && <span class="wrong">{plural(decodeErrors, 'decode error')} · </span>}
-              {plural(events, 'event')}
+              {decodeErrors > 0 && <span class="wrong">{counted(decodeErrors, 'decode error')} · </span>}
+              {counted(events, 'event')}
             </span>
             <Badge tone={up ? 'good' : 'warn'}>{up ? 'up' : 'down'}</Badge>
             {!up && detail && <small class="muted">{detail}</small>}

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { RaisedFinding, Status } from '../../agent/view.js';
 import { CROSSING_STATES, type CrossingState } from '../../rules/crossing.js';
-import { formatCount, plural } from '../format.js';
+import { counted, formatCount } from '../format.js';
 import type { Row } from '../rows.js';
 import type { Tone } from '../widgets.js';
 
@@ -56,12 +56,15 @@ export function Summary(props: Props): VNode {
 
 function verdictOf({ status, findings, live }: Props): Verdict {
   if (!live || status.compliant === null) {
-    const detail = live ? 'The router cannot be read. See the sources.' : 'There is no word from the agent.';
+    const why = status.routerId
+      ? 'A possible error is being confirmed.'
+      : 'The router cannot be read. See the sources.';
+    const detail = live ? why : 'There is no word from the agent.';
     return { tone: 'quiet', icon: DASH, title: 'Unknown', detail };
   }
   const errors = findings.filter(({ value }) => value.severity === 'error').length;
   const rfc = status.profile.replace('rfc', 'RFC ');
-  const detail = `${plural(errors, 'error')} and ${plural(findings.length - errors, 'warning')} under ${rfc}`;
+  const detail = `${counted(errors, 'error')} and ${counted(findings.length - errors, 'warning')} under ${rfc}`;
   return status.compliant
     ? { tone: 'good', icon: TICK, title: 'Compliant', detail }
     : { tone: 'bad', icon: EXCLAMATION, title: 'Not compliant', detail };

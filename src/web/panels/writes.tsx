@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { formatLatency, formatTime, plural } from '../format.js';
+import { counted, formatLatency, formatTime } from '../format.js';
 import type { Write } from '../router-state.js';
 import { Badge, Panel } from '../widgets.js';
 
@@ -26,7 +26,7 @@ function Outcome({ write }: { write: Write }): VNode {
   return (
     <>
       <span class="muted aside">
-        {plural(write.changes, 'change')} by {write.transport}, {formatLatency(write.seconds)}
+        {counted(write.changes, 'change')} by {write.transport}, {formatLatency(write.seconds)}
       </span>
       {write.result === 'failure' && <Badge tone="bad">failed</Badge>}
       {write.error && <small class="muted">{write.error}</small>}

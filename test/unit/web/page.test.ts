@@ -71,6 +71,9 @@ describe.skipIf(!CHROMIUM)('the live page in Chromium', { timeout: 60_000 }, () 
     agent.emit({ type: 'routes', changed: [], removed: [changed[1]] });
     agent.update({ compliant: null });
     await verdict(page, 'Unknown');
+    await page.getByText('A possible error is being confirmed.').waitFor();
+    agent.update({ routerId: undefined });
+    await page.getByText('The router cannot be read.').waitFor();
     await listsPrefixes(page, ['192.0.2.0/24']);
     expect(await panel(page, 'Findings').innerText()).toContain('Nothing is known yet.');
     expect(complaints).toEqual([]);

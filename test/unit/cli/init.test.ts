@@ -1,0 +1,46 @@
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterEach, beforeEach, expect, it } from 'vitest';
+import { policyText } from '../../../src/cli/init/document.js';
+import { savePolicy } from '../../../src/cli/init/save.js';
+import { parsePolicy } from '../../../src/policy/parse.js';
+
+let folder: string;
+const at = (...names: string[]) => join(folder, ...names);
+beforeEach(() => void (folder = fs.mkdtempSync(join(tmpdir(), 'asbrd-init-'))));
+afterEach(() => fs.rmSync(folder, { recursive: true }));
+
+it.each([false, true])('makes a new file and its folder, with force %s', async (force) => {
+  await savePolicy(at('etc', 'p.yaml'), 'new', force);
+  expect(fs.readFileSync(at('etc', 'p.yaml'), 'utf8')).toBe('new');
+});
+
+it('leaves a file that exists, and a folder even under force', async () => {
+  fs.writeFileSync(at('p.yaml'), 'old');
+  await expect(savePolicy(at('p.yaml'), 'new', false)).rejects.toThrow('Add --force');
+  expect(fs.readFileSync(at('p.yaml'), 'utf8')).toBe('old');
+  await expect(savePolicy(folder, 'new', true)).rejects.toThrow('not a regular file');
+});
+
+it('replaces the file behind a link, and keeps its owner and mode', async () => {
+  fs.writeFileSync(at('real.yaml'), 'old', { mode: 0o640 });
+  if (process.getuid() === 0) fs.chownSync(at('real.yaml'), 1745, 1364);
+  fs.symlinkSync('real.yaml', at('link.yaml'));
+  const { uid, gid, mode } = fs.statSync(at('real.yaml'));
+
+  await savePolicy(at('link.yaml'), 'new', true);
+  expect(fs.readFileSync(at('real.yaml'), 'utf8')).toBe('new');
+  expect(fs.statSync(at('real.yaml'))).toMatchObject({ uid, gid, mode });
+  expect(fs.readlinkSync(at('link.yaml'))).toBe('real.yaml');
+  expect(fs.readdirSync(folder).sort()).toEqual(['link.yaml', 'real.yaml']);
+});
+
+it.each(['mode: enforce\n', '<<: { mode: enforce }\n', 'http: { allowedHosts: [&m enforce] }\nmode: *m\n'])(
+  'goes back to audit mode from %j',
+  (existing) => {
+    const nothing = { export: { rules: [] }, import: { rules: [] }, takeOver: false, leftOut: [], notes: [] };
+    expect(parsePolicy(existing, 'old').mode).toBe('enforce');
+    expect(parsePolicy(policyText(nothing, undefined, existing), 'new').mode).toBe('audit');
+  },
+);
