@@ -141,6 +141,16 @@ describe('limits', () => {
   });
 });
 
+it.each(['utf8', 'utf16le'])(
+  'answers a %s file cut at any byte with a policy or a PolicyError',
+  (encoding) => {
+    const bytes = Buffer.from(`\ufeff# é\n${EXAMPLE}`, encoding);
+    const errors = Array.from(bytes.keys(), (end) => errorOf(bytes.subarray(0, end))).filter(Boolean);
+    expect(errors.length).toBeGreaterThan(bytes.length / 2);
+    for (const error of errors) expect(error).toMatch(/^p\.yaml:\d+: /);
+  },
+);
+
 it('answers any damage with a policy or a printable PolicyError', () => {
   const junk = fc.oneof(
     fc.constantFrom(

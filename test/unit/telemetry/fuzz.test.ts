@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { DecodeError } from '../../../src/telemetry/reader.js';
-import { CODECS, connection, hex, NOTHING, recorded, uint } from './wire.js';
+import { attribute, CODECS, connection, hex, monitoring, nlri, NOTHING, recorded, uint } from './wire.js';
 
 const SEEDED = { seed: 1745, numRuns: 1000 };
 
@@ -10,6 +10,23 @@ const RELENGTH = {
   bmp: (frame) => hex('03', uint(4, frame.length), frame.subarray(5)),
   fpm: (frame) => hex('0101', uint(2, frame.length), frame.subarray(4)),
   'ospf-api': (frame) => hex('01', frame.subarray(1, 2), uint(2, frame.length - 8), frame.subarray(4)),
+};
+
+/** Parts of an UPDATE that the recordings lack: RFC 4760's attributes, AS4_PATH, a set and two-byte numbers. */
+const UNRECORDED = {
+  bmp: [
+    monitoring({
+      attributes: hex(
+        attribute(15, '0001 01', nlri('192.0.2.0/25')),
+        attribute(2, '02 01 0000fbf5'),
+        attribute(14, '0001 01 04 0a010002 00', nlri('198.51.100.0/24')),
+      ),
+    }),
+    monitoring({
+      attributes: hex(attribute(2, '02 02 fbf5 5ba0'), attribute(17, '02 01 00010001 01 01 00010002')),
+      announced: nlri('203.0.113.0/24'),
+    }),
+  ],
 };
 
 function split(bytes, sizes) {
@@ -21,7 +38,9 @@ function split(bytes, sizes) {
 }
 
 describe.each(Object.keys(CODECS))('%s', (stream) => {
-  const frames = ['8.4.4', '10.3'].flatMap((version) => Object.values(recorded(version, stream)).flat());
+  const frames = ['8.4.4', '10.3']
+    .flatMap((version) => Object.values(recorded(version, stream)).flat())
+    .concat(UNRECORDED[stream] ?? []);
   const whole = hex(...frames);
   const { headerLength } = CODECS[stream].framing;
   const sizes = fc.array(fc.integer({ min: 1, max: 200 }), { minLength: 1 });
@@ -51,6 +70,20 @@ describe.each(Object.keys(CODECS))('%s', (stream) => {
       }),
       SEEDED,
     );
+  });
+
+  // Every length field is among these bytes, so none is left to chance.
+  it('throws only DecodeErrors for any one byte at an extreme, and for any cut', () => {
+    const feeds = [connection(stream), connection(stream, NOTHING)];
+    let malformed = 0;
+    for (const frame of frames) {
+      for (let at = headerLength; at < frame.length; at++) {
+        const edited = [0, 255, frame[at] - 1, frame[at] + 1].map((value) => damage(frame, [[at, value]]));
+        const broken = [RELENGTH[stream](frame.subarray(0, at)), ...edited];
+        for (const feed of feeds) malformed += feed(...broken).filter((word) => word === 'malformed').length;
+      }
+    }
+    expect(malformed).toBeGreaterThan(frames.length);
   });
 
   it('loses no more than a message whose inside is damaged or cut short', () => {
