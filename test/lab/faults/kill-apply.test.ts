@@ -1,17 +1,18 @@
 import { expect, it } from 'vitest';
 import { eventually } from '../harness/index.js';
-import { describeKills, FIRST, NONE, SWEEPS } from './kills.js';
+import { describeKills, FIRST, NONE, SWEEP_TIMEOUT_MS, SWEEPS } from './kills.js';
 
 describeKills('killed during a first apply', 5000, (scene) => {
   const { b1 } = scene.lab;
 
   it.each(SWEEPS)(
     'leaks nothing at $at, and a restart finishes with the timer at $timer',
-    async ({ timer, counts }) => {
+    async ({ timer, counts, everyWrite }) => {
       await scene.setTimer(timer);
       const found = await b1.runningConfig();
-      for (let nth = 1; ; nth++) {
-        scene.killAt(nth, counts, () => b1.agents.at(-1).signal('SIGKILL'));
+      const tried = new Set<string>();
+      for (;;) {
+        scene.killAt(counts, () => b1.agents.at(-1).signal('SIGKILL'), tried);
         const agent = await b1.startAgent(scene.policy(FIRST), { wait: false });
         await agent.ready().catch(() => expect(scene.relay.sprung).toBe(true));
         const killed = scene.relay.sprung;
@@ -26,12 +27,12 @@ describeKills('killed during a first apply', 5000, (scene) => {
         expect((await b1.asbrd('detach')).code).toBe(0);
         await scene.reaches(NONE, timer);
         if (killed) continue;
-        expect(nth).toBeGreaterThan(timer === 0 ? 30 : 2);
+        scene.swept(tried, everyWrite ? 30 : 2);
         break;
       }
       expect(await b1.runningConfig()).toBe(found);
     },
-    400_000,
+    SWEEP_TIMEOUT_MS,
   );
 
   it('would have seen an entry that permits too much, in either daemon', async () => {

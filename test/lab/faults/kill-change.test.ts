@@ -1,8 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { eventually } from '../harness/index.js';
-import { describeKills, FIRST, SECOND, SWEEPS, type Stage } from './kills.js';
+import { describeKills, EXHAUSTIVE, FIRST, SECOND, SWEEP_TIMEOUT_MS, SWEEPS, type Stage } from './kills.js';
 
-describeKills('killed during a change of policy', 500, (scene) => {
+describeKills('killed during a change of policy', EXHAUSTIVE ? 5000 : 500, (scene) => {
   const { b1, x, y } = scene.lab;
 
   /** The change ends with the old classifier's removal and the old carrier's. */
@@ -22,20 +23,25 @@ describeKills('killed during a change of policy', 500, (scene) => {
 
   it.each(SWEEPS)(
     'leaks nothing at $at, and a restart finishes with the timer at $timer',
-    async ({ timer, counts }) => {
+    async ({ timer, counts, everyWrite }) => {
       await scene.setTimer(timer);
       const agent = await b1.startAgent(scene.policy(FIRST));
-      for (let nth = 1, killed = true; killed; nth++) {
-        await scene.reaches(FIRST, timer);
+      const tried = new Set<string>();
+      for (let killed = true; killed;) {
         await eventually(() => isInstalled(FIRST));
-        scene.killAt(nth, counts, () => agent.signal('SIGKILL'));
+        await scene.reaches(FIRST, timer);
+        // Or the last write of the way back could be taken for one of the change.
+        if (EXHAUSTIVE) await sleep(200);
+        scene.killAt(counts, () => agent.signal('SIGKILL'), tried);
         agent.reload(scene.policy(SECOND));
         await eventually(async () => scene.relay.sprung || (await isInstalled(SECOND)));
+        // More writes follow the last removal.
+        if (!scene.relay.sprung) await sleep(300);
         killed = scene.relay.sprung;
         if (killed) await agent.exited();
         scene.relay.disarm();
         if (killed) await scene.expectSafe(FIRST, SECOND);
-        else expect(nth).toBeGreaterThan(timer === 0 ? 20 : 2);
+        else scene.swept(tried, everyWrite ? 20 : 2);
 
         if (killed) await agent.start();
         await scene.reaches(SECOND, timer);
@@ -46,14 +52,14 @@ describeKills('killed during a change of policy', 500, (scene) => {
       await scene.heardInOspf(FIRST);
       await agent.stop();
     },
-    400_000,
+    SWEEP_TIMEOUT_MS,
   );
 
   it('flushes the edits that the dead agent left waiting for the timer', async () => {
     await scene.setTimer(600);
     const agent = await b1.startAgent(scene.policy(FIRST));
     await scene.reaches(FIRST, 600);
-    scene.killAt(1, /^no ip prefix-list ASBRD-EXPORT/, () => agent.signal('SIGKILL'));
+    scene.killAt(/^no ip prefix-list ASBRD-EXPORT/, () => agent.signal('SIGKILL'));
     agent.reload({ ...scene.policy(FIRST), export: { rules: [{ prefix: '21.0.0.0/24', from: ['e2'] }] } });
     await agent.exited();
     scene.relay.disarm();
@@ -65,7 +71,7 @@ describeKills('killed during a change of policy', 500, (scene) => {
   it('ends the batch that the dead agent left open, so that bgpd starts new peers', async () => {
     const agent = await b1.startAgent(scene.policy(FIRST));
     await scene.reaches(FIRST, 600);
-    scene.killAt(1, /^route-map ASBRD-CLASSIFY/, () => agent.signal('SIGKILL'));
+    scene.killAt(/^route-map ASBRD-CLASSIFY/, () => agent.signal('SIGKILL'));
     agent.reload(scene.policy(SECOND));
     await agent.exited();
     scene.relay.disarm();

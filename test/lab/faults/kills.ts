@@ -31,12 +31,27 @@ export const SECOND: Stage = {
   imported: ten('30.0').slice(0, 4),
 };
 
-/** Which writes to kill at. A timer of 0 takes the most writes, so it gets every one of them. */
-export const SWEEPS = [
-  { timer: 0, at: 'every write', counts: /./ },
-  { timer: 30, at: 'each write of the flush', counts: /delay-timer/ },
-  { timer: undefined, at: 'each write of the flush', counts: /delay-timer/ },
-];
+const { ASBRD_KILLS: extent = 'some' } = process.env;
+if (!['some', 'all'].includes(extent)) throw new Error(`ASBRD_KILLS is ${extent}; use some or all.`);
+
+/** `npm run test:kills`: every write, under every timer, with 5,000 prefixes. */
+export const EXHAUSTIVE = extent === 'all';
+// In this order, since a timer that has become 0, or gone from 0 to unset, looks like a flush cut short.
+export const TIMERS = [0, 30, undefined];
+export const SWEEP_TIMEOUT_MS = EXHAUSTIVE ? 900_000 : 400_000;
+
+/** Which writes to kill at. Only the flush differs with the timer, and most routers leave it unset. */
+export const SWEEPS = TIMERS.map((timer) =>
+  EXHAUSTIVE || timer === undefined
+    ? { timer, at: 'every write', counts: /./, everyWrite: true }
+    : { timer, at: 'each write of the flush', counts: /delay-timer/, everyWrite: false },
+);
+
+/** Names a write by its words, since the two daemons are not always written to in the same order. */
+function lastWrite(writes: string[]): string {
+  const names = writes.map((line, at) => (line.startsWith('XFRR_end') ? `${writes[at - 1]}; ${line}` : line));
+  return `${names.at(-1)} #${names.filter((name) => name === names.at(-1)).length}`;
+}
 
 /** A border that hears far more prefixes than it may import, and whose asbrd reaches it through a relay. */
 export class Scene {
@@ -62,9 +77,22 @@ export class Scene {
     );
   }
 
-  /** Has `kill` called after the nth write that counts. */
-  killAt(nth: number, counts: RegExp, kill: () => unknown): void {
-    this.relay.arm(() => this.relay.writes.filter((line) => counts.test(line)).length === nth, kill);
+  /** Has `kill` called after the first write that counts and is not in `tried`, and adds that write. */
+  killAt(counts: RegExp, kill: () => unknown, tried = new Set<string>()): void {
+    const last = () => lastWrite(this.relay.writes);
+    this.relay.arm(
+      (line) => counts.test(line) && !tried.has(last()),
+      () => {
+        kill();
+        tried.add(last());
+      },
+    );
+  }
+
+  /** Ends a sweep in which a whole job brought no new write. Too few would mean that the relay missed some. */
+  swept(tried: Set<string>, atLeast: number): void {
+    expect(tried.size).toBeGreaterThanOrEqual(atLeast);
+    if (EXHAUSTIVE) console.log(`Killed after each of ${tried.size} writes`);
   }
 
   /** Makes both daemons run every route through the maps as they stand, as their timers would. */
