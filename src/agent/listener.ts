@@ -28,6 +28,7 @@ export interface ListenerParts {
 export class Listener {
   readonly interest: PolicyInterest;
   #streams: Stream[] = [];
+  #waking = false;
 
   constructor(private readonly parts: ListenerParts) {
     this.interest = new PolicyInterest(parts.mirror);
@@ -53,7 +54,7 @@ export class Listener {
       now,
       onSignal: (signal, at) => {
         this.#hear(signal, at);
-        wake();
+        this.#wakeAfterChunk();
       },
       onHealthChange: () => {
         sweep.force('ospf', 'discovery');
@@ -64,6 +65,16 @@ export class Listener {
 
   async close(): Promise<void> {
     await Promise.all(this.#streams.splice(0).map((stream) => stream.close()));
+  }
+
+  /** One read from a socket can hold thousands of signals. */
+  #wakeAfterChunk(): void {
+    if (this.#waking) return;
+    this.#waking = true;
+    queueMicrotask(() => {
+      this.#waking = false;
+      this.parts.wake();
+    });
   }
 
   #hear(signal: Signal, at: number): void {
