@@ -8,8 +8,6 @@ import { text } from 'node:stream/consumers';
 /** The size of `sun_path`. Node 20 pads an abstract name to it and Node 22 does not, so we fill it. */
 const SOCKET_PATH_BYTES = 108;
 
-export class RouterBusy extends Error {}
-
 /** Who listens on the socket, in their own words, or undefined if nobody does. */
 async function holderOf(path: string): Promise<string | undefined> {
   const socket = createConnection({ path, signal: AbortSignal.timeout(1000) });
@@ -80,7 +78,6 @@ export class RouterLock {
 
   async #refuseIfHeld(path: string): Promise<void> {
     const holder = await holderOf(path);
-    if (holder !== undefined)
-      throw new RouterBusy(`This router is already held by ${holder}. Stop that first.`);
+    if (holder !== undefined) throw new Error(`This router is already held by ${holder}. Stop that first.`);
   }
 }

@@ -23,7 +23,7 @@ export class Metrics {
   ]);
   private readonly compliant = this.gauge(
     'asbrd_compliant',
-    '1 with no error findings, 0 with some. Absent while the router cannot be read.',
+    '1 with no error findings, 0 with some. Absent while the router cannot be read or a first error settles.',
   );
   private readonly violations = this.gauge('asbrd_violations', 'Findings that stand now.', [
     'rule',

@@ -4,7 +4,7 @@ export interface VtyReply {
   readonly status: number;
 }
 
-export const MAX_REPLY_BYTES = 128 * 1024 * 1024;
+const MAX_REPLY_BYTES = 128 * 1024 * 1024;
 
 /** Splits a daemon's output into replies: text, three NULs and a status byte. */
 export class VtyFramer {

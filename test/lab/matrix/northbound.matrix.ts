@@ -252,7 +252,7 @@ describeLab('northbound gRPC', topology, ({ b1, core, x }) => {
       '10.0.0.1/32': { protocol: 'local', tag: 0, interfaces: ['lan'] },
       '198.18.0.0/24': { protocol: 'static', tag: 0xffffffff, interfaces: [] },
       '198.18.1.0/24': { protocol: 'static', tag: 0, interfaces: ['tox', 'toy'] },
-      '198.18.2.0/24': { protocol: 'static', tag: 0, interfaces: ['lan'] },
+      '198.18.2.0/24': { protocol: 'static', tag: 0, interfaces: [] },
       '198.18.3.0/24': { protocol: 'kernel', tag: 0, interfaces: ['toy'] },
       '203.0.113.0/26': undefined,
       '0.0.0.0/0': undefined,
