@@ -12,8 +12,8 @@ import type { PrefixState } from '../rules/state.js';
 const GRACE_MS = 500;
 const FIRST_RETRY_MS = 2000;
 const MAX_RETRY_MS = 300_000;
-/** Each takes a static route, and each of those a commit. */
-const MAX_AT_ONCE = 250;
+/** Each takes a static route, whose commit costs FRR more the more there are. New routes wait meanwhile. */
+const MAX_AT_ONCE = 100;
 
 /** Decides when to evict the exports whose withdrawal bgpd has missed. */
 export class LostWithdrawals {
