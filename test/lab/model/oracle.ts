@@ -194,6 +194,20 @@ function contested({ ospf, bgp }: Routes): string[] {
 }
 
 /**
+ * docs/enforcement.md: a class 9 or D route is not exported while the border has an eBGP path for it.
+ * This is the case where that path is not the best; the other is a race, below.
+ */
+function yieldsToEbgp(policy: Policy, route: OspfRoute, bgp: BgpPath[]): boolean {
+  const paths = bgp.filter(({ prefix }) => prefix === route.prefix);
+  return (
+    fieldsOf(route.tag).pathLength === 1 &&
+    exportedAs(policy, route) === route.prefix &&
+    paths.some(({ from }) => from !== 'inside') &&
+    bestPaths(paths)[0]?.from === 'inside'
+  );
+}
+
+/**
  * The views in which the network may come to rest. There is one, unless a prefix is heard by OSPF and eBGP:
  * FRR then keeps whichever came first, as zebra prefers eBGP and bgpd prefers what it redistributes.
  */
@@ -205,7 +219,7 @@ export function restingViews(policy: Policy, routes: Routes): View[] {
     .reduce(
       (tables, race) =>
         tables.flatMap((table) => [table, table.filter(({ prefix }) => prefix !== race.prefix)]),
-      [routes.ospf],
+      [routes.ospf.filter((route) => !yieldsToEbgp(policy, route, routes.bgp))],
     )
     .flatMap((ospf) => exports(policy, ospf))
     .map((exported) => viewOf(policy, exported, routes.bgp));
