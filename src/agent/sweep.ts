@@ -5,13 +5,15 @@ import type { Reads } from './inbox.js';
 import { Pace, Throttle } from './pace.js';
 
 const HEARTBEAT = { duty: 0.005, minMs: 500, maxMs: 2000 };
+/** Each heartbeat wakes three daemons, and a big router's slow reads leave less of the budget for that. */
+const HEARTBEAT_MS_PER_PREFIX = 0.3;
 const CONFIGS = { duty: 0.004, minMs: 400, maxMs: 60_000 };
 /** The same read, while edits of ours wait to be checked. */
 const READ_BACK = { duty: 0.03, minMs: 0, maxMs: 10_000 };
 const BYSTANDERS = { duty: 0.001, minMs: 30_000, maxMs: 600_000 };
 const GRPC = { duty: 1, minMs: 2000, maxMs: 2000 };
 /** With a stream up, a read only heals lost events. Without it, the read is all that we have. */
-const HEALING = { duty: 0.001, minMs: 10_000, maxMs: 600_000 };
+const HEALING = { duty: 0.001, minMs: 10_000, maxMs: 3_600_000 };
 const POLLING = { duty: 0.05, minMs: 400, maxMs: 30_000 };
 /** Prefixes read again on a heartbeat: at rest, after a change that no stream places, and then with no BMP. */
 const LAP_STRIDE = { idle: 2, changing: 50, blind: 250 };
@@ -63,7 +65,8 @@ export class Sweep {
   }
 
   get dueAt(): number {
-    return this.#pace.heartbeat.dueAt(HEARTBEAT);
+    const minMs = Math.max(HEARTBEAT.minMs, HEARTBEAT_MS_PER_PREFIX * this.mirror.size);
+    return this.#pace.heartbeat.dueAt({ ...HEARTBEAT, minMs: this.#stale > 0 ? HEARTBEAT.minMs : minMs });
   }
 
   /** Changes gather until then, so that one write serves them all. */
@@ -89,7 +92,7 @@ export class Sweep {
 
   /** Something changed that could touch any prefix. */
   distrustAll(): void {
-    this.#stale = this.mirror.state.prefixes.size;
+    this.#stale = this.mirror.size;
   }
 
   /** Adds what it finds in need of reading to `reads`, and returns the daemons whose objects drifted. */

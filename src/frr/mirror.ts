@@ -54,6 +54,10 @@ export class RouterMirror {
     return { facts: this.reader.facts, prefixes: this.#states, importOverflow: this.#unbounded ?? dropped };
   }
 
+  get size(): number {
+    return this.#states.size;
+  }
+
   /** We hold one importable route more than the limit, and take no note of further ones. */
   get saturated(): boolean {
     return this.#importable.size > this.policy.import.maxRoutes;
@@ -141,12 +145,15 @@ export class RouterMirror {
 
   async read(prefixes: readonly Prefix[]): Promise<void> {
     const distinct = [...new Map(prefixes.map((prefix) => [prefix.text, prefix])).values()];
-    const read = (start: number): Promise<PrefixState[]> =>
-      readPrefixes(this.daemons, this.ospf, this.reader.facts, distinct.slice(start, start + BATCH));
+    const readBatches = async (): Promise<void> => {
+      while (distinct.length > 0) {
+        const batch = distinct.splice(0, BATCH);
+        for (const state of await readPrefixes(this.daemons, this.ospf, this.reader.facts, batch))
+          this.#store(state);
+      }
+    };
     // Two batches are in flight, so that bgpd answers one while we parse the other.
-    for (let start = 0; start < distinct.length; start += 2 * BATCH) {
-      for (const state of (await allOf([read(start), read(start + BATCH)])).flat()) this.#store(state);
-    }
+    await allOf([readBatches(), readBatches()]);
   }
 
   #store(read: PrefixState): void {
