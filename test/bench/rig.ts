@@ -7,8 +7,8 @@ import { bgpUpdates, externalLsas, type Sighting } from './packets.js';
 import { OSPF_SPACE } from './routes.js';
 import { untilQuiet } from './usage.js';
 
-/** `plain` is a stock FRR with bare `redistribute`. The others have the three streams, and await an agent. */
-export type Kind = 'plain' | Transport;
+/** `plain` is a stock FRR with bare `redistribute`. The others await an agent, and all but `polling` have the streams. */
+export type Kind = 'plain' | 'polling' | Transport;
 type Birds = 'core' | 'edge' | 'x' | 'up';
 
 export interface Change extends Sighting {
@@ -40,8 +40,8 @@ function topology(install: FrrChoice, kind: Kind): Topology<'b1', Birds> {
   const b1: FrrSpec = {
     as: 65000,
     install,
-    transport: plain ? 'vty' : kind,
-    streams: !plain,
+    transport: kind === 'grpc' ? kind : 'vty',
+    streams: !plain && kind !== 'polling',
     daemons: ['staticd'],
     bgp: [`neighbor ${UPSTREAM.address} remote-as ${UPSTREAM.as}`, `neighbor ${UPSTREAM.address} passive`],
     ipv4: [`neighbor ${UPSTREAM.address} prefix-list NOTHING out`, ...(plain ? ['redistribute ospf'] : [])],
@@ -88,7 +88,7 @@ export class Rig {
 
   async enforce(): Promise<void> {
     await this.lab.b1.startAgent(POLICY);
-    await this.streamsUp();
+    if (this.kind !== 'polling') await this.streamsUp();
   }
 
   async streamsUp(): Promise<void> {

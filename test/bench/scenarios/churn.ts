@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FrrChoice } from '../../lab/harness/topology.js';
-import { median, quantile, rounded, spreadOf, type Report } from '../figures.js';
+import { median, quantile, rounded, spreadOf, sum, type Report } from '../figures.js';
 import { withRigs, type Change } from '../rig.js';
 import { HALF_UNTAGGED, RouteSupply } from '../routes.js';
 import { cpuMeter, residentMb } from '../usage.js';
@@ -73,6 +73,10 @@ export function churn(frr: FrrChoice, report: Report): Promise<void> {
       limit: 5000,
       detail: `advertisements ${spreadOf(times(false))}; withdrawals ${spreadOf(times(true))}`,
     });
+    const evicted = sum(
+      agent.logs.filter(({ msg }) => String(msg).startsWith('Withdrew')).map(({ routes }) => Number(routes)),
+    );
+    report({ name: 'Churn: withdrawals that bgpd missed', value: evicted, unit: 'evicted' });
     const raised = agent.logs.slice(before.logs).filter(({ change }) => change === 'raised');
     const first = raised[0] && String(raised[0].msg);
     report({ name: 'Churn: findings raised', value: raised.length, unit: '', limit: 0, detail: first });

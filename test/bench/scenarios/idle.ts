@@ -7,7 +7,8 @@ import { median, rounded, spreadOf, type Report } from '../figures.js';
 import type { Rig } from '../rig.js';
 import { cpuMeter, residentMb, timed } from '../usage.js';
 
-const IDLE_SECONDS = 60;
+/** Long enough for the slow reads, which come every two minutes or so on this router. */
+const IDLE_SECONDS = 150;
 const SCRAPE_INTERVAL_SECONDS = 15;
 const EXPORTER_PORT = 9342;
 
@@ -81,6 +82,7 @@ export async function atRest(plain: Rig, ours: Rig, report: Report): Promise<voi
   report({ name: 'Series in a scrape', value: await series(ours, agent.port), unit: '', detail: theirs });
 
   const checks: number[] = [];
+  const bgpdMs = cpuMeter(ours.lab.b1.daemon('bgpd').pid);
   for (let sample = 0; sample < 3; sample++) {
     const start = performance.now();
     const { code, stdout, stderr } = await ours.lab.b1.asbrd('check');
@@ -92,6 +94,6 @@ export async function atRest(plain: Rig, ours: Rig, report: Report): Promise<voi
     value: median(checks) / 1000,
     unit: 's',
     limit: 3,
-    detail: spreadOf(checks),
+    detail: `${spreadOf(checks)}; ${rounded(bgpdMs() / checks.length)} ms of bgpd's CPU each`,
   });
 }

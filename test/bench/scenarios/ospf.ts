@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually, type ExternalRoute } from '../../lab/harness/index.js';
 import type { FrrChoice } from '../../lab/harness/topology.js';
-import { rounded, timesPlain, type Report } from '../figures.js';
+import { median, rounded, timesPlain, type Report } from '../figures.js';
 import { watchHistogram } from '../histogram.js';
-import { profile } from '../profile.js';
+import { profile, traceCpu } from '../profile.js';
 import { byTurns, POLICY, withRigs, type Rig } from '../rig.js';
 import { HALF_UNTAGGED, RouteSupply } from '../routes.js';
 import { peakResidentMb, timed } from '../usage.js';
@@ -70,40 +70,62 @@ export async function newRoutes(
   }
 }
 
-const BURSTS = 5;
+const BURSTS = 7;
+
+interface Burst {
+  readonly span: number;
+  readonly latencies: number[];
+  readonly cpu: Record<string, number>;
+}
+
+async function withdrawAll(rig: Rig, routes: ExternalRoute[]): Promise<Burst> {
+  const [trace, changes] = await Promise.all([traceCpu(rig, 1500), rig.change('core', routes, true)]);
+  const [from, to] = [Math.min(...(await rig.floodedAt(changes))), Math.max(...(await rig.heardAt(changes)))];
+  const latencies = await rig.latencies(changes);
+  await rig.rest();
+  return { span: to - from, latencies, cpu: trace(from, to) };
+}
+
+function describeCpu(who: string, bursts: readonly Burst[]): string {
+  const used = Object.keys(bursts[0]?.cpu ?? {}).map(
+    (name) => `${name} ${rounded(median(bursts.map(({ cpu }) => cpu[name] ?? NaN)))}`,
+  );
+  return `${who}, ms of CPU meanwhile: ${used.join(', ')}`;
+}
 
 /** A border that exports 5,000 routes gains one more, and then loses them all. */
 export function loaded(frr: FrrChoice, report: Report): Promise<void> {
-  return withRigs(frr, ['plain', 'vty'], async (plain, ours) => {
+  return withRigs(frr, ['plain', 'vty', 'polling'], async (plain, ours, polling) => {
     const supply = new RouteSupply();
     const routes = supply.take(5000, HALF_UNTAGGED);
     await ours.enforce();
     await Promise.all([plain.load(routes), ours.load(routes)]);
     await newRoutes([plain, ours], supply, { beside: '5,000', samples: 11, gapMs: 500, limit: 3 }, report);
 
+    await polling.enforce();
     const compare = await watchHistogram(ours.agent);
-    const spans = { plain: [] as number[], ours: [] as number[] };
-    const each: number[] = [];
-    const lastBurst = new Map<Rig, string>();
-    for (let burst = 0; burst < BURSTS; burst++) {
+    const bursts = new Map([plain, ours, polling].map((rig) => [rig, [] as Burst[]]));
+    for (let round = 0; round < BURSTS; round++) {
+      await Promise.all((round === 0 ? [polling] : [...bursts.keys()]).map((rig) => rig.load(routes)));
       // BIRD sends no new instance of an LSA within 5 s of the last.
-      if (burst > 0) await sleep(2000).then(() => Promise.all([plain.load(routes), ours.load(routes)]));
-      for (const [rig, times] of [
-        [plain, spans.plain],
-        [ours, spans.ours],
-      ] as const) {
-        const spent = await profile(rig, 'ospfd');
-        const changes = await rig.change('core', routes, true);
-        times.push(Math.max(...(await rig.heardAt(changes))) - Math.min(...(await rig.floodedAt(changes))));
-        lastBurst.set(rig, await spent());
-        if (rig === ours) each.push(...(await rig.latencies(changes)));
-        await rig.rest();
-      }
+      await sleep(2000);
+      for (const [rig, made] of bursts) made.push(await withdrawAll(rig, routes));
     }
+    const of = (rig: Rig): Burst[] => bursts.get(rig) ?? [];
+    const spans = (rig: Rig): number[] => of(rig).map(({ span }) => span);
     report({
-      ...timesPlain('5,000 withdrawn at once', spans.ours, spans.plain, 1.1),
-      profile: [...lastBurst.values()],
+      ...timesPlain('5,000 withdrawn at once', spans(ours), spans(plain), 1.1),
+      profile: [describeCpu('plain', of(plain)), describeCpu('with asbrd', of(ours))],
     });
-    (await compare('5,000 withdrawn', each)).forEach(report);
+    report({
+      ...timesPlain('5,000 withdrawn at once, no streams', spans(polling), spans(plain), 1.1),
+      profile: [describeCpu('with asbrd', of(polling))],
+    });
+    (
+      await compare(
+        '5,000 withdrawn',
+        of(ours).flatMap(({ latencies }) => latencies),
+      )
+    ).forEach(report);
   });
 }
