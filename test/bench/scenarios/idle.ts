@@ -4,10 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '../../lab/harness/index.js';
 import { Metrics } from '../../lab/harness/metrics.js';
 import { median, rounded, spreadOf, type Report } from '../figures.js';
+import { profile } from '../profile.js';
 import type { Rig } from '../rig.js';
 import { cpuMeter, residentMb, timed } from '../usage.js';
 
-/** Long enough for the slow reads, which come every two minutes or so on this router. */
+/** Long enough for a read of the OSPF database, which comes every two minutes or so on this router. */
 const IDLE_SECONDS = 150;
 const SCRAPE_INTERVAL_SECONDS = 15;
 const EXPORTER_PORT = 9342;
@@ -38,6 +39,7 @@ export async function atRest(plain: Rig, ours: Rig, report: Report): Promise<voi
   await ours.rest();
   await sleep(10_000);
 
+  const spent = await Promise.all(['zebra', 'bgpd', 'ospfd'].map((daemon) => profile(ours, daemon)));
   const meters = [[agent.pid], ours.daemonPids, plain.daemonPids].map((pids) => cpuMeter(...pids));
   // Only the agent is scraped, so that the plain daemons show what FRR costs alone.
   for (let second = 0; second < IDLE_SECONDS; second += SCRAPE_INTERVAL_SECONDS)
@@ -58,6 +60,7 @@ export async function atRest(plain: Rig, ours: Rig, report: Report): Promise<voi
     unit,
     limit: 2,
     detail: daemons,
+    profile: await Promise.all(spent.map((since) => since())),
   });
 
   const scrapes = { ours: [] as number[], theirs: [] as number[] };
