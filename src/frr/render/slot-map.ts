@@ -61,7 +61,7 @@ interface Installed extends Slot {
 }
 
 const isSinglePrefix = (rule: string): boolean => /^permit [\d./]+$/.test(rule);
-const listMatch = (list: string): string => `match ip address prefix-list ${list}`;
+export const listMatch = (list: string): string => `match ip address prefix-list ${list}`;
 const kindOf = (clauses: readonly string[]): string => signatureOf({ action: 'permit', clauses });
 const contentOf = (slot: Slot): string => [kindOf(slot.clauses), ...slot.rules].join('\n');
 

@@ -1,7 +1,7 @@
 import type { FilterObjects, ObjectEdit } from '../objects.js';
 import { isFlush } from './delay-timer.js';
 import { EXPORT_MAP } from './names.js';
-import { LAST_SEQ } from './slot-map.js';
+import { LAST_SEQ, listMatch } from './slot-map.js';
 import type { Step } from './steps.js';
 
 // To apply an edit of the export map, bgpd has zebra walk its table and send every OSPF route again, and any
@@ -21,7 +21,7 @@ function rulesRemovedBy(edit: ObjectEdit, { routeMaps, prefixLists }: FilterObje
   if (edit.op === 'delete-entry') {
     const list = `${EXPORT_MAP}-${edit.seq}`;
     const clauses = edit.map === EXPORT_MAP ? routeMaps.get(EXPORT_MAP)?.get(edit.seq)?.clauses : undefined;
-    const isSlot = edit.action === 'permit' && clauses?.includes(`match ip address prefix-list ${list}`);
+    const isSlot = edit.action === 'permit' && clauses?.includes(listMatch(list));
     return isSlot ? [...(prefixLists.get(list)?.values() ?? [])] : undefined;
   }
   if (edit.op !== 'delete-list' && edit.op !== 'delete-prefix') return undefined;
